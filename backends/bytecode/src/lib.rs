@@ -1,0 +1,1 @@
+//! The portable bytecode: its format, code generator and verifier.

@@ -1,0 +1,1 @@
+//! The RV32IM back end and linker.

@@ -1,0 +1,135 @@
+//! The shape of a function's control flow: order, predecessors and dominators.
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+
+use crate::{Block, Body};
+
+/// The blocks that the entry reaches, each before its successors except along back edges.
+/// A branch's first edge tends to come straight after it.
+pub fn reverse_postorder(body: &Body) -> Vec<Block> {
+    let mut order = Vec::with_capacity(body.blocks.len());
+    let mut seen = SecondaryMap::<Block, bool>::with_capacity(body.blocks.len());
+    let unvisited = |block: Block| (block, body.blocks[block].terminator.edges().iter());
+    let mut stack = vec![unvisited(Block::ENTRY)];
+    seen[Block::ENTRY] = true;
+    while let Some((block, edges)) = stack.last_mut() {
+        match edges.next_back() {
+            Some(edge) if seen[edge.block] => {}
+            Some(edge) => {
+                seen[edge.block] = true;
+                stack.push(unvisited(edge.block));
+            }
+            None => {
+                order.push(*block);
+                stack.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}
+
+/// The reachable blocks of a function, and the edges between them.
+#[derive(Clone, Debug)]
+pub struct Cfg {
+    /// The blocks in [`reverse_postorder`].
+    pub order: Vec<Block>,
+    /// The block that each edge into a block comes from; twice if both its edges lead there.
+    pub predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    rank: SecondaryMap<Block, Option<u32>>,
+}
+
+impl Cfg {
+    /// The graph of `body`.
+    pub fn new(body: &Body) -> Self {
+        let order = reverse_postorder(body);
+        let mut predecessors = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
+        let mut rank = SecondaryMap::new();
+        for (number, &block) in (0..).zip(&order) {
+            rank[block] = Some(number);
+            for edge in body.blocks[block].terminator.edges() {
+                predecessors[edge.block].push(block);
+            }
+        }
+        Self { order, predecessors, rank }
+    }
+
+    /// The place of `block` in [`Self::order`], or none if it is unreachable.
+    pub fn rank(&self, block: Block) -> Option<u32> {
+        self.rank[block]
+    }
+}
+
+/// The dominator tree, by the iteration of Cooper, Harvey and Kennedy.
+#[derive(Clone, Debug)]
+pub struct Dominators {
+    parent: SecondaryMap<Block, Option<Block>>,
+    children: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    /// Each block's number in a preorder walk, and the size of its subtree.
+    span: SecondaryMap<Block, (u32, u32)>,
+}
+
+impl Dominators {
+    /// The tree of `cfg`.
+    pub fn new(cfg: &Cfg) -> Self {
+        let parent = immediate_dominators(cfg);
+        let mut children = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
+        let mut span = SecondaryMap::<Block, (u32, u32)>::new();
+        for &block in cfg.order.iter().rev() {
+            span[block].1 += 1;
+            if let Some(parent) = parent[block] {
+                span[parent].1 += span[block].1;
+            }
+        }
+        let mut next_number = SecondaryMap::<Block, u32>::new();
+        for &block in &cfg.order {
+            if let Some(parent) = parent[block] {
+                children[parent].push(block);
+                span[block].0 = next_number[parent];
+                next_number[parent] += span[block].1;
+            }
+            next_number[block] = span[block].0 + 1;
+        }
+        Self { parent, children, span }
+    }
+
+    /// The nearest other block that every path to `block` goes through.
+    pub fn parent(&self, block: Block) -> Option<Block> {
+        self.parent[block]
+    }
+
+    /// The blocks whose parent is `block`, in reverse postorder.
+    pub fn children(&self, block: Block) -> &[Block] {
+        &self.children[block]
+    }
+
+    /// Whether every path to the reachable block `inner` goes through `outer`, or they are one.
+    pub fn dominates(&self, outer: Block, inner: Block) -> bool {
+        let (first, size) = self.span[outer];
+        (first..first + size).contains(&self.span[inner].0)
+    }
+}
+
+fn immediate_dominators(cfg: &Cfg) -> SecondaryMap<Block, Option<Block>> {
+    let mut parent = SecondaryMap::<Block, Option<Block>>::new();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for &block in cfg.order.iter().skip(1) {
+            let meet = |mut a: Block, mut b: Block| {
+                while a != b {
+                    let deeper = if cfg.rank(a) > cfg.rank(b) { &mut a } else { &mut b };
+                    *deeper = parent[*deeper].unwrap_or(Block::ENTRY);
+                }
+                a
+            };
+            // Latest first, so that the many exits of a long chain are each met after one step.
+            let known = (cfg.predecessors[block].iter().rev().copied())
+                .filter(|&from| from == Block::ENTRY || parent[from].is_some());
+            let nearest = known.reduce(meet);
+            changed |= parent[block] != nearest;
+            parent[block] = nearest;
+        }
+    }
+    parent
+}

@@ -1,0 +1,39 @@
+//! The typed SSA intermediate language of uncol. `docs/ir.md` is its manual.
+//!
+//! One set of data structures serves both levels. Frontends make high IR with a
+//! [`FunctionBuilder`]; back ends read low IR, which has no [`HighOp`] and only machine types.
+
+mod builder;
+pub mod cfg;
+mod frame;
+mod function;
+mod instruction;
+mod module;
+mod operator;
+mod position;
+mod primitive;
+mod target;
+mod types;
+
+pub use builder::FunctionBuilder;
+pub use frame::{FrameLayout, Slot, SlotData, SlotKind};
+pub use function::{Attributes, Block, BlockData, Body, Constant, FuncId, Function, Value};
+pub use instruction::{Access, Callee, Edge, HighOp, Inst, Op, Region, Terminator, Trap, Values};
+pub use module::{Contents, Datum, Global, GlobalData, Level, Module};
+pub use operator::{BinaryOp, CheckedOp, CompareOp, ConvertOp, UnaryOp};
+pub use position::{File, Position, PositionData, Positions, Routine, Site};
+pub use primitive::Primitive;
+pub use target::{Target, WordSize};
+pub use types::{Signature, Type, TypeData, Types};
+
+/// Declares a dense typed index that prints with `$prefix`.
+macro_rules! entity {
+    ($(#[$doc:meta])* $name:ident, $prefix:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub struct $name(u32);
+        cranelift_entity::entity_impl!($name, $prefix);
+    };
+}
+pub(crate) use entity;

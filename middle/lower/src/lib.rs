@@ -1,0 +1,1 @@
+//! The way from high IR to low IR.

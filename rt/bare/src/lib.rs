@@ -1,0 +1,1 @@
+//! Boards, start-up code and drivers for bare-metal RV32.

@@ -1,0 +1,1 @@
+//! The runtime that all targets share, written in TRINE.

@@ -1,0 +1,3 @@
+//! The `uncol` command.
+
+fn main() {}

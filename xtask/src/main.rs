@@ -1,0 +1,3 @@
+//! Project tasks: cross-compiling, testing and benchmarking.
+
+fn main() {}
