@@ -1,0 +1,51 @@
+//! Why the driver gave up, sorted by the exit status that it leads to.
+
+use std::fmt::Display;
+
+/// The result of anything that the driver does.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure of the toolchain. A program that fails at run time is not one: that is a status.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The input is damaged, or a back end cannot take it. The driver adds the file's name.
+    #[error("{0}")]
+    Invalid(String),
+    /// The request makes no sense, or a file or a tool is missing.
+    #[error("{cause}")]
+    Usage {
+        /// What is wrong.
+        cause: String,
+        /// What to do about it.
+        advice: String,
+    },
+    /// A fault in the toolchain itself.
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// An [`Error::Invalid`].
+    pub fn invalid(cause: impl Display) -> Self {
+        Self::Invalid(cause.to_string())
+    }
+
+    /// An [`Error::Usage`].
+    pub fn usage(cause: impl Display, advice: impl Display) -> Self {
+        Self::Usage { cause: cause.to_string(), advice: advice.to_string() }
+    }
+
+    /// An [`Error::Internal`].
+    pub fn internal(cause: impl Display) -> Self {
+        Self::Internal(cause.to_string())
+    }
+
+    /// The exit status of the command line for this error.
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Invalid(_) => 1,
+            Self::Usage { .. } => 2,
+            Self::Internal(_) => 70,
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! What a caller may choose about a build or a run.
+
+use std::fmt;
+
+/// How hard the optimisers work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OptLevel {
+    /// Not at all.
+    O0,
+    /// A little.
+    O1,
+    /// Fully.
+    O2,
+}
+
+/// A form in which a program can be written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Emit {
+    /// High IR, as the frontend made it
+    Ir,
+    /// Low IR for the target, with the runtime that the program reaches
+    LowIr,
+    /// A listing of the target's instructions
+    Asm,
+    /// LLVM's IR, as text
+    LlvmIr,
+    /// A relocatable object
+    Obj,
+    /// What the target runs
+    Exe,
+}
+
+impl fmt::Display for Emit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = clap::ValueEnum::to_possible_value(self);
+        f.write_str(value.as_ref().map_or("", |value| value.get_name()))
+    }
+}
+
+/// How an executable is run.
+#[derive(Clone, Debug, Default)]
+pub struct RunOptions {
+    /// Fixes random choice and scheduling. Without one, each run on a host differs.
+    pub seed: Option<u64>,
+    /// Boots a board's image under QEMU in place of the built-in simulator.
+    pub qemu: bool,
+}

@@ -1,0 +1,85 @@
+//! The table of targets, and what the driver needs of each.
+//!
+//! A module here joins one back end to its runtime and to whatever runs its output.
+
+use uncol_ir::Module;
+
+use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
+
+/// Gives the targets of one back end.
+type Family = fn() -> Result<Vec<Box<dyn Target>>>;
+
+/// The back ends, in the order that `uncol targets` lists them. Each is asked only when those
+/// before it lack the target that is sought.
+const FAMILIES: &[Family] = &[];
+
+/// The target of a program that asks for none.
+pub const DEFAULT: &str = "bytecode";
+
+/// A machine that programs can be compiled for and run on.
+pub trait Target: Send + Sync {
+    /// The name that `--target` takes.
+    fn name(&self) -> &str;
+
+    /// A few words on what it is.
+    fn description(&self) -> &str;
+
+    /// What the middle must know of the machine.
+    fn machine(&self) -> uncol_ir::Target;
+
+    /// High IR to link beside the common runtime, such as a board's drivers.
+    fn libraries(&self) -> Result<Vec<Module>> {
+        Ok(Vec::new())
+    }
+
+    /// The forms that [`Self::emit`] makes. The driver prints both levels of IR itself.
+    fn emits(&self) -> &[Emit];
+
+    /// The extension of an executable's file, which may be empty.
+    fn extension(&self) -> &str;
+
+    /// Translates verified low IR into `form`, which is one of [`Self::emits`].
+    fn emit(&self, module: &Module, form: Emit, level: OptLevel) -> Result<Vec<u8>>;
+
+    /// Whether `file` claims to be an executable that `uncol run` should hand to this target.
+    fn recognises(&self, _file: &[u8]) -> bool {
+        false
+    }
+
+    /// Whether [`RunOptions::qemu`] applies. The driver refuses the option otherwise.
+    fn boots_under_qemu(&self) -> bool {
+        false
+    }
+
+    /// Runs an executable, which may be damaged, and gives the program's exit status.
+    fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8>;
+}
+
+/// Every target.
+pub fn all() -> Result<Vec<Box<dyn Target>>> {
+    let families = FAMILIES.iter().map(|family| family()).collect::<Result<Vec<_>>>()?;
+    Ok(families.into_iter().flatten().collect())
+}
+
+/// The target called `name`.
+pub fn named(name: &str) -> Result<Box<dyn Target>> {
+    if let Some(target) = find(|target| target.name() == name)? {
+        return Ok(target);
+    }
+    let targets = all()?;
+    let names: Vec<&str> = targets.iter().map(|target| target.name()).collect();
+    Err(Error::usage(
+        format!("there is no target `{name}`"),
+        format!("choose one of {}; `uncol targets` describes them", names.join(", ")),
+    ))
+}
+
+/// The first target that is `wanted`.
+pub(crate) fn find(wanted: impl Fn(&dyn Target) -> bool) -> Result<Option<Box<dyn Target>>> {
+    for family in FAMILIES {
+        if let Some(target) = family()?.into_iter().find(|target| wanted(target.as_ref())) {
+            return Ok(Some(target));
+        }
+    }
+    Ok(None)
+}
