@@ -1,1 +1,18 @@
-//! Source files, their decoding, and diagnostics.
+//! What all frontends share: source files, their decoding, and diagnostics.
+//!
+//! A frontend gets [`Sources`], the [`FileId`] to compile and a [`Loader`] for includes, and gives
+//! back a [`Compiled`]. It touches no files itself.
+
+mod decode;
+mod diagnostic;
+mod file;
+mod hints;
+mod loader;
+mod render;
+
+pub use decode::decode;
+pub use diagnostic::{Compiled, Diagnostic, Label, Severity};
+pub use file::{FileId, Location, SourceFile, Sources, Span, TooLarge};
+pub use hints::{closest, stray_character};
+pub use loader::{LoadError, Loaded, Loader, MemoryLoader};
+pub use render::{Colour, render};
