@@ -1,0 +1,7 @@
+-- Recursive calls: the Fibonacci numbers by their definition.
+local function fibonacci(n)
+  if n < 2 then return n end
+  return fibonacci(n - 1) + fibonacci(n - 2)
+end
+
+print(fibonacci(io.read("n")))
