@@ -102,6 +102,11 @@ pub struct BlockData {
 }
 
 impl BlockData {
+    /// The parameters, then the instructions' results.
+    pub fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.result))
+    }
+
     /// Visits the operands of all instructions and of the terminator.
     pub fn for_each_operand(&self, mut visit: impl FnMut(&Value)) {
         self.insts.iter().for_each(|inst| inst.op.for_each_operand(&mut visit));

@@ -74,6 +74,8 @@ pub struct Region(pub u32);
 impl Region {
     /// Overlaps every region.
     pub const ANY: Self = Self(0);
+    /// The lengths of lists: `i32` values that are never negative.
+    pub const LENGTH: Self = Self(1);
 
     /// Whether an access to this region may touch `other`.
     pub fn overlaps(self, other: Self) -> bool {

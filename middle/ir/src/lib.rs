@@ -13,7 +13,9 @@ mod operator;
 mod position;
 mod primitive;
 mod target;
+pub mod text;
 mod types;
+mod verify;
 
 pub use builder::FunctionBuilder;
 pub use frame::{FrameLayout, Slot, SlotData, SlotKind};
@@ -25,6 +27,7 @@ pub use position::{File, Position, PositionData, Positions, Routine, Site};
 pub use primitive::Primitive;
 pub use target::{Target, WordSize};
 pub use types::{Signature, Type, TypeData, Types};
+pub use verify::{Place, VerifyError, verify};
 
 /// Declares a dense typed index that prints with `$prefix`.
 macro_rules! entity {

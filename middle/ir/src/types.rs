@@ -102,6 +102,16 @@ impl TypeData {
         }
     }
 
+    /// All types that this one is built from.
+    pub fn mentions(&self) -> impl Iterator<Item = Type> {
+        let (most, last) = match self {
+            Self::Closure(signature) => (signature.params.as_slice(), signature.result),
+            Self::Ref(target) | Self::Pointer(target) => (&[][..], Some(*target)),
+            _ => (self.parts(), None),
+        };
+        most.iter().copied().chain(last)
+    }
+
     /// Whether this is a list, a record or a variant.
     pub fn is_aggregate(&self) -> bool {
         matches!(self, Self::List(_) | Self::Record(_) | Self::Variant(_))
