@@ -1,0 +1,18 @@
+//! The small typed core that functional languages share, and its translation to high IR.
+//!
+//! A frontend checks its source and builds a [`Program`]. [`translate`] then does what such
+//! languages have in common: uncurrying, lambda lifting, direct calls, closures and tail calls.
+//!
+//! The core trusts its frontend: a program must be well typed, and nested no deeper than the
+//! stack allows. Runs of operators, arguments and `else if` arms are lists, so they do not nest.
+
+mod free;
+mod program;
+mod translate;
+mod types;
+
+pub use program::{
+    Expr, Lambda, LambdaId, Operation, Operator, Program, Statement, Variable, VariableData,
+};
+pub use translate::translate;
+pub use types::{Type, TypeData, Types};

@@ -1,0 +1,60 @@
+//! The core's types, interned so that equal types have equal indices.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+/// An index into [`Types`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Type(u32);
+
+impl Type {
+    /// A 64-bit integer that wraps.
+    pub const INT: Self = Self(0);
+    /// A truth value.
+    pub const BOOL: Self = Self(1);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a [`Type`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TypeData {
+    /// [`Type::INT`].
+    Int,
+    /// [`Type::BOOL`].
+    Bool,
+    /// A function from the first type to the second.
+    Function(Type, Type),
+}
+
+/// The types of a program.
+#[derive(Clone, Debug)]
+pub struct Types(IndexSet<TypeData, FxBuildHasher>);
+
+impl Default for Types {
+    fn default() -> Self {
+        Self([TypeData::Int, TypeData::Bool].into_iter().collect())
+    }
+}
+
+impl Types {
+    /// The type of functions from `parameter` to `result`.
+    pub fn function(&mut self, parameter: Type, result: Type) -> Type {
+        Type(self.0.insert_full(TypeData::Function(parameter, result)).0 as u32)
+    }
+
+    /// All types in the order of their indices, so each after those that it mentions.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = TypeData> {
+        self.0.iter().copied()
+    }
+}
+
+impl std::ops::Index<Type> for Types {
+    type Output = TypeData;
+
+    fn index(&self, ty: Type) -> &TypeData {
+        &self.0[ty.index()]
+    }
+}
