@@ -2,12 +2,17 @@
 
 use std::fmt::Display;
 
+use crate::Diagnostics;
+
 /// The result of anything that the driver does.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure of the toolchain. A program that fails at run time is not one: that is a status.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
+    /// The source has errors.
+    #[error("{0}")]
+    Refused(Diagnostics),
     /// The input is damaged, or a back end cannot take it. The driver adds the file's name.
     #[error("{0}")]
     Invalid(String),
@@ -40,12 +45,27 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
+    /// Names the file that an [`Error::Invalid`] is about.
+    #[must_use]
+    pub(crate) fn in_file(self, name: &str) -> Self {
+        match self {
+            Self::Invalid(cause) => Self::Invalid(format!("{name}: {cause}")),
+            other => other,
+        }
+    }
+
     /// The exit status of the command line for this error.
     pub fn status(&self) -> u8 {
         match self {
-            Self::Invalid(_) => 1,
+            Self::Refused(_) | Self::Invalid(_) => 1,
             Self::Usage { .. } => 2,
             Self::Internal(_) => 70,
         }
     }
+}
+
+/// The system's words for `error`, without its number.
+pub(crate) fn describe(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
 }

@@ -1,11 +1,40 @@
-//! The driver of the uncol toolchain.
+//! The driver of the uncol toolchain: it takes a file through a frontend, the middle and a back
+//! end, and runs the result. The `uncol` command is a thin layer over it.
+//!
+//! An [`Input`] is checked into a [`Program`], which is emitted for a [`Target`], which runs it.
+//!
+//! ```no_run
+//! use uncol::{Emit, Input, OptLevel, RunOptions, Streams};
+//!
+//! let program = Input::new("answer.miniml", "6 * 7").check(&[])?;
+//! let target = uncol::targets::named("bytecode")?;
+//! let executable = program.emit(&*target, Emit::Exe, OptLevel::O2)?;
+//!
+//! let (mut output, mut errors) = (Vec::new(), Vec::new());
+//! let streams =
+//!     Streams::Given { input: &mut std::io::empty(), output: &mut output, errors: &mut errors };
+//! let status = target.run(&executable, &RunOptions::default(), streams)?;
+//! assert_eq!((status, &output[..]), (0, &b"- : int = 42\n"[..]));
+//! # Ok::<(), uncol::Error>(())
+//! ```
 
+mod diagnostics;
 mod error;
+mod includes;
+mod input;
+mod languages;
 mod options;
+mod output;
+mod program;
+mod stage;
 mod streams;
 pub mod targets;
 
+pub use diagnostics::Diagnostics;
 pub use error::{Error, Result};
+pub use input::Input;
 pub use options::{Emit, OptLevel, RunOptions};
+pub use program::Program;
 pub use streams::Streams;
 pub use targets::Target;
+pub use uncol_source::Colour;

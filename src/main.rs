@@ -1,3 +1,7 @@
-//! The `uncol` command.
+//! The `uncol` command. `docs/cli.md` is its manual.
 
-fn main() {}
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main().into()
+}

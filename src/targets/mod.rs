@@ -83,3 +83,11 @@ pub(crate) fn find(wanted: impl Fn(&dyn Target) -> bool) -> Result<Option<Box<dy
     }
     Ok(None)
 }
+
+/// The error for a file that was made for another machine than the `requested` one.
+pub(crate) fn mismatch(file: &str, made_for: &str, requested: &dyn Target) -> Error {
+    Error::usage(
+        format!("`{file}` was made for {made_for}, not for {}", requested.name()),
+        "choose the target that it was made for, or build it again from its source",
+    )
+}

@@ -1,0 +1,77 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser};
+use uncol::{Emit, OptLevel};
+
+const STATUSES: &str = "Exit status: 0 success, 1 the input was refused, \
+                        2 bad usage or a missing file or tool, 3 the program failed";
+
+/// A retargetable compiler for TRINE (.tri), MiniML (.miniml) and its own IR (.uir)
+#[derive(Parser)]
+#[command(name = "uncol", version, after_help = STATUSES, args_override_self = true)]
+pub enum Command {
+    /// Compile a program and run it, or run a .ubc file or an RV32 image
+    Run(Run),
+    /// Compile a program to a file
+    Build(Build),
+    /// Report a program's errors and warnings, and write nothing
+    Check(Source),
+    /// List the targets
+    Targets,
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// The program; its extension picks the language
+    pub file: PathBuf,
+    /// Seek included files in this folder too; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub source: Source,
+    /// The machine to compile for; see `uncol targets` [default: bytecode]
+    #[arg(long, value_name = "T")]
+    pub target: Option<String>,
+    /// How hard to optimise
+    #[arg(short = 'O', default_value = "2", value_parser = level())]
+    pub level: OptLevel,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub compile: Compile,
+    /// Fix random choice and scheduling, alike on every target
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Boot a board's image under QEMU, in place of the built-in simulator
+    #[arg(long)]
+    pub qemu: bool,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub compile: Compile,
+    /// The file to write, or `-` for standard output [default: named after FILE, in this folder]
+    #[arg(short, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, value_name = "FORM", default_value = "exe")]
+    pub emit: Emit,
+}
+
+fn level() -> impl TypedValueParser<Value = OptLevel> {
+    PossibleValuesParser::new(["0", "1", "2"]).map(|digit| match digit.as_str() {
+        "0" => OptLevel::O0,
+        "1" => OptLevel::O1,
+        _ => OptLevel::O2,
+    })
+}

@@ -1,0 +1,95 @@
+//! Carries out a command with the library.
+
+mod arguments;
+mod report;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::Parser;
+use uncol::{Emit, Error, Input, Result, RunOptions, Streams, Target, targets};
+
+use self::arguments::{Build, Command, Run, Source};
+
+/// Gives the exit status.
+pub fn main() -> u8 {
+    report::catch_panics();
+    let outcome = match Command::parse() {
+        Command::Run(arguments) => run(&arguments),
+        Command::Build(arguments) => build(&arguments).map(|()| 0),
+        Command::Check(arguments) => check(&arguments).map(|()| 0),
+        Command::Targets => list_targets().map(|()| 0),
+    };
+    outcome.unwrap_or_else(|error| {
+        report::error(&error);
+        error.status()
+    })
+}
+
+fn run(Run { compile, seed, qemu }: &Run) -> Result<u8> {
+    let options = RunOptions { seed: *seed, qemu: *qemu };
+    let requested = known_target(compile.target.as_deref())?;
+    let input = Input::load(&compile.source.file)?;
+    if let Some(target) = input.executable_target(requested)? {
+        check_options(&*target, &options)?;
+        return input.run(&*target, &options, Streams::Inherited);
+    }
+    let program = input.check(&compile.source.include)?;
+    let target = program.target(requested)?;
+    check_options(&*target, &options)?;
+    let executable = program.emit(&*target, Emit::Exe, compile.level)?;
+    report::diagnostics(program.warnings());
+    drop(program);
+    Input::new(&compile.source.file, executable).run(&*target, &options, Streams::Inherited)
+}
+
+fn build(Build { compile, output, emit }: &Build) -> Result<()> {
+    let requested = known_target(compile.target.as_deref())?;
+    let program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
+    let target = program.target(requested)?;
+    let bytes = program.emit(&*target, *emit, compile.level)?;
+    report::diagnostics(program.warnings());
+    let path = output.clone().unwrap_or_else(|| program.output_name(&*target, *emit));
+    if path == Path::new("-") {
+        print(&bytes)
+    } else {
+        program.save(&path, &bytes, &*target, *emit)
+    }
+}
+
+fn check(Source { file, include }: &Source) -> Result<()> {
+    report::diagnostics(Input::load(file)?.check(include)?.warnings());
+    Ok(())
+}
+
+fn list_targets() -> Result<()> {
+    let all = targets::all()?;
+    let width = all.iter().map(|target| target.name().len()).max().unwrap_or(0);
+    let lines = all.iter().map(|it| format!("{:width$}  {}\n", it.name(), it.description()));
+    print(lines.collect::<String>().as_bytes())
+}
+
+/// Refuses a wrong name before any work is done, so that errors in the source do not hide it.
+fn known_target(name: Option<&str>) -> Result<Option<&str>> {
+    name.map(|name| targets::named(name).map(|_| name)).transpose()
+}
+
+fn check_options(target: &dyn Target, options: &RunOptions) -> Result<()> {
+    if options.qemu && !target.boots_under_qemu() {
+        let cause = format!("`--qemu` does not apply to the target `{}`", target.name());
+        return Err(Error::usage(cause, "choose a board, as with `--target rv32-virt`"));
+    }
+    Ok(())
+}
+
+/// Writes to standard output. A reader that has gone wanted no more, which is no error.
+fn print(bytes: &[u8]) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(bytes).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::usage(
+            format!("cannot write to standard output: {error}"),
+            "send it somewhere else",
+        )),
+        _ => Ok(()),
+    }
+}

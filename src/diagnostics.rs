@@ -1,0 +1,58 @@
+//! Errors and warnings together with the sources that they point into.
+
+use std::fmt;
+use std::sync::Arc;
+
+use uncol_source::{Colour, Diagnostic, Sources, Span};
+
+/// What there is to say about a program's source.
+#[derive(Clone, Debug)]
+pub struct Diagnostics {
+    sources: Arc<Sources>,
+    list: Vec<Diagnostic>,
+}
+
+impl Diagnostics {
+    pub(crate) fn new(sources: Sources, list: Vec<Diagnostic>) -> Self {
+        Self { sources: Arc::new(sources), list }
+    }
+
+    /// The errors and warnings, in no particular order.
+    pub fn list(&self) -> &[Diagnostic] {
+        &self.list
+    }
+
+    /// The files that their spans refer to.
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    /// Their text in source order, as the command line prints it.
+    pub fn render(&self, colour: Colour) -> String {
+        uncol_source::render(&self.sources, &self.list, colour)
+    }
+
+    /// These and one more.
+    pub(crate) fn with(&self, diagnostic: Diagnostic) -> Self {
+        let mut all = self.clone();
+        all.list.push(diagnostic);
+        all
+    }
+
+    /// The word or sign at `line` and `column` of the file called `name`, if that is a source.
+    pub(crate) fn span_at(&self, name: &str, line: u32, column: u32) -> Option<Span> {
+        let (id, file) = self.sources.iter().find(|(_, file)| file.name() == name)?;
+        let range = file.line_range(line);
+        let text = file.text()[range.clone()].trim_end_matches('\n');
+        let rest = text.char_indices().nth(column.saturating_sub(1) as usize);
+        let start = rest.map_or(text.len(), |(offset, _)| offset);
+        let word = text[start..].split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+        Some(Span::new(id, range.start + start..range.start + start + word.len()))
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Colour::Never))
+    }
+}

@@ -1,0 +1,115 @@
+//! A file that is given to the toolchain: a source, IR, or an executable.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use crate::error::describe;
+use crate::includes::Includes;
+use crate::languages::{self, Language};
+use crate::{Error, Program, Result, RunOptions, Streams, Target, stage, targets};
+
+/// The size of the largest IR file or executable. Sources have a lower limit.
+const MAX_BYTES: usize = 1 << 30;
+
+/// The path and contents of a file. The extension, in any letter case, says what it holds.
+#[derive(Clone, Debug)]
+pub struct Input {
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+impl Input {
+    /// Contents that need not be on disk. Includes are sought beside `path`.
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    /// Reads a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = read_at_most(path, MAX_BYTES + 1).map_err(|error| {
+            let advice = match error.kind() {
+                ErrorKind::NotFound => "check the spelling, and the folder that you are in",
+                ErrorKind::IsADirectory => "name a file in it",
+                _ => "check that the file is yours to read",
+            };
+            Error::usage(format!("cannot read `{}`: {}", path.display(), describe(&error)), advice)
+        })?;
+        if bytes.len() > MAX_BYTES {
+            let name = path.display();
+            return Err(Error::invalid(format!("`{name}` is larger than the limit of 1 GiB")));
+        }
+        Ok(Self::new(path, bytes))
+    }
+
+    /// Runs the frontend. Includes are sought beside the including file, then in
+    /// `include_folders`, then in the bundled library.
+    pub fn check(&self, include_folders: &[PathBuf]) -> Result<Program> {
+        let language = self.language().ok_or_else(|| self.unknown_extension())?;
+        let mut includes = Includes::new(&self.path, include_folders);
+        let name = self.name();
+        let (module, warnings) =
+            stage::run("frontend", || (language.translate)(&name, &self.bytes, &mut includes))?;
+        Ok(Program { path: self.path.clone(), module, warnings, files: includes.into_paths() })
+    }
+
+    /// The target that this is an executable for, or `None` if it is in one of the languages.
+    /// If a target is `requested`, it must be that one.
+    pub fn executable_target(&self, requested: Option<&str>) -> Result<Option<Box<dyn Target>>> {
+        if self.language().is_some() {
+            return Ok(None);
+        }
+        let requested = requested.map(targets::named).transpose()?;
+        if requested.as_ref().is_some_and(|target| target.recognises(&self.bytes)) {
+            return Ok(requested);
+        }
+        if let Some(actual) = targets::find(|target| target.recognises(&self.bytes))? {
+            return match requested {
+                Some(requested) => Err(targets::mismatch(&self.name(), actual.name(), &*requested)),
+                None => Ok(Some(actual)),
+            };
+        }
+        // The target whose extension it has can say best what is wrong with it.
+        let by_extension = targets::find(|target| self.has_extension(target.extension()))?;
+        by_extension.map(Some).ok_or_else(|| self.unknown_extension())
+    }
+
+    /// Runs this executable on `target`, and gives its exit status.
+    pub fn run(&self, target: &dyn Target, options: &RunOptions, streams: Streams) -> Result<u8> {
+        target.run(&self.bytes, options, streams).map_err(|error| error.in_file(&self.name()))
+    }
+
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn has_extension(&self, extension: &str) -> bool {
+        self.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    }
+
+    fn language(&self) -> Option<&'static Language> {
+        languages::ALL.iter().find(|language| self.has_extension(language.extension))
+    }
+
+    fn unknown_extension(&self) -> Error {
+        let known: Vec<String> = languages::ALL
+            .iter()
+            .map(|it| format!("`.{}` for {}", it.extension, it.name))
+            .collect();
+        Error::usage(
+            format!("the extension of `{}` names no language that uncol knows", self.name()),
+            format!(
+                "use {}; `uncol run` also takes a `.ubc` file or an RV32 image",
+                known.join(", ")
+            ),
+        )
+    }
+}
+
+/// The start of a file, so that a device without an end cannot fill the memory.
+pub(crate) fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,54 @@
+//! The table of languages, each with its way to IR.
+
+use uncol_ir::Module;
+use uncol_source::{Compiled, Diagnostic, FileId, Loader, Sources, Span};
+
+use crate::{Diagnostics, Error, Result};
+
+/// A module, and the warnings about its source.
+type Translated = Result<(Module, Diagnostics)>;
+
+pub(crate) struct Language {
+    pub name: &'static str,
+    pub extension: &'static str,
+    /// Takes a file's name and contents.
+    pub translate: fn(&str, &[u8], &mut dyn Loader) -> Translated,
+}
+
+pub(crate) const ALL: &[Language] = &[
+    Language {
+        name: "MiniML",
+        extension: "miniml",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_miniml::compile(sources, file))
+        },
+    },
+    Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
+];
+
+fn frontend(
+    name: &str,
+    bytes: &[u8],
+    compile: impl FnOnce(&mut Sources, FileId) -> Compiled,
+) -> Translated {
+    let mut sources = Sources::default();
+    let file = sources.add(name, bytes).map_err(Error::invalid)?;
+    let Compiled { module, diagnostics } = compile(&mut sources, file);
+    let diagnostics = Diagnostics::new(sources, diagnostics);
+    match module {
+        Some(module) => Ok((module, diagnostics)),
+        None => Err(Error::Refused(diagnostics)),
+    }
+}
+
+/// IR is often larger than a source may be, so its text is kept only to show an error in it.
+fn read_ir(name: &str, bytes: &[u8]) -> Translated {
+    let mut sources = Sources::default();
+    let error = match uncol_ir::text::parse_verified(&uncol_source::decode(bytes)) {
+        Ok(module) => return Ok((module, Diagnostics::new(sources, Vec::new()))),
+        Err(error) => error,
+    };
+    let file = sources.add(name, bytes).map_err(|_| Error::invalid(format!("{name}:{error}")))?;
+    let diagnostic = Diagnostic::error(Span::new(file, error.span), error.message);
+    Err(Error::Refused(Diagnostics::new(sources, vec![diagnostic])))
+}

@@ -1,0 +1,106 @@
+//! A checked program, and its way through the middle and a back end.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use uncol_ir::{Level, Module};
+
+use crate::{Diagnostics, Emit, Error, OptLevel, Result, Target, output, stage, targets};
+
+/// A program that a frontend has accepted. [`Input::check`](crate::Input::check) makes one.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) path: PathBuf,
+    pub(crate) module: Module,
+    pub(crate) warnings: Diagnostics,
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl Program {
+    /// Its IR: high, unless the input was low IR.
+    pub fn module(&self) -> &Module {
+        &self.module
+    }
+
+    /// The frontend's warnings. A later [`Error::Refused`] repeats them.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The target that is `requested`, or else the one that low IR was made for, or the default.
+    pub fn target(&self, requested: Option<&str>) -> Result<Box<dyn Target>> {
+        targets::named(requested.or(self.module.target.as_deref()).unwrap_or(targets::DEFAULT))
+    }
+
+    /// The program as low IR for `target`, with the runtime that it reaches.
+    pub fn compile(&self, target: &dyn Target, level: OptLevel) -> Result<Cow<'_, Module>> {
+        if self.module.level != Level::High {
+            return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
+        }
+        let _ = (level, Diagnostics::with, Diagnostics::span_at);
+        Err(Error::internal("high IR cannot be lowered yet"))
+    }
+
+    /// The contents of a file that holds the program in `form`.
+    pub fn emit(&self, target: &dyn Target, form: Emit, level: OptLevel) -> Result<Vec<u8>> {
+        self.check_form(target, form)?;
+        let module = match form {
+            Emit::Ir => Cow::Borrowed(&self.module),
+            _ => self.compile(target, level)?,
+        };
+        stage::run("back end", || match form {
+            Emit::Ir | Emit::LowIr => Ok(module.to_string().into_bytes()),
+            _ => target.emit(&module, form, level).map_err(|error| error.in_file(&self.name())),
+        })
+    }
+
+    /// The usual name for the program in `form`, in the current folder.
+    pub fn output_name(&self, target: &dyn Target, form: Emit) -> PathBuf {
+        Path::new(self.path.file_name().unwrap_or_default()).with_extension(match form {
+            Emit::Ir => "uir",
+            Emit::LowIr => "low.uir",
+            Emit::Asm => "s",
+            Emit::LlvmIr => "ll",
+            Emit::Obj => "o",
+            Emit::Exe => target.extension(),
+        })
+    }
+
+    /// Replaces the file at `path` with what [`Self::emit`] gave, all at once or not at all.
+    /// It refuses to overwrite a file that the program was made from.
+    pub fn save(&self, path: &Path, bytes: &[u8], target: &dyn Target, form: Emit) -> Result<()> {
+        let is_command = form == Emit::Exe && target.extension().is_empty();
+        output::save(path, bytes, is_command, &self.files)
+    }
+
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// Low IR holds the runtime and the layouts of one target.
+    fn check_fit(&self, target: &dyn Target) -> Result<()> {
+        let made_for = match (&self.module.target, self.module.level.word()) {
+            (Some(name), _) if name != target.name() => name.clone(),
+            (_, Some(word)) if word != target.machine().word => {
+                format!("a {}-bit machine", word.bytes() * 8)
+            }
+            _ => return Ok(()),
+        };
+        Err(targets::mismatch(&self.name(), &made_for, target))
+    }
+
+    fn check_form(&self, target: &dyn Target, form: Emit) -> Result<()> {
+        if form == Emit::Ir && self.module.level != Level::High {
+            let cause = format!("`{}` is low IR, which cannot be raised again", self.name());
+            return Err(Error::usage(cause, "use `--emit low-ir`, or start from the source"));
+        }
+        if matches!(form, Emit::Ir | Emit::LowIr) || target.emits().contains(&form) {
+            return Ok(());
+        }
+        let advice = match targets::find(|other| other.emits().contains(&form))? {
+            Some(other) => format!("use `--target {}`, or another `--emit`", other.name()),
+            None => "use another `--emit`".to_owned(),
+        };
+        Err(Error::usage(format!("the target `{}` cannot emit `{form}`", target.name()), advice))
+    }
+}
