@@ -1,3 +1,47 @@
-//! Project tasks: cross-compiling, testing and benchmarking.
+//! Project tasks: cross-compiling, testing, linting and benchmarking.
+//!
+//! Each installs the system packages that it lacks. They drive the built `uncol` executables and
+//! link none of the toolchain, so that this crate builds in seconds.
 
-fn main() {}
+mod bench;
+mod cross;
+mod lint;
+mod packages;
+mod process;
+mod table;
+mod test;
+mod toolchain;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Tasks of the uncol project
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Compile programs for several targets, and with --run compare what they print
+    Cross(cross::Arguments),
+    /// Run all tests, on all targets
+    Test(test::Arguments),
+    /// Check the format of the Rust code, and lint it and the shell, C and Lua
+    Lint,
+    /// Time programs beside their peers in C and Lua, and show how costs grow
+    Bench(bench::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Cross(arguments) => cross::run(&arguments),
+        Task::Test(arguments) => test::run(&arguments),
+        Task::Lint => lint::run(),
+        Task::Bench(arguments) => bench::run(&arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! `cargo xtask lint`: the usual checker of each language in the tree, with warnings as errors.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::packages::{self, GCC, LLVM, LUACHECK, SHELLCHECK};
+use crate::process;
+use crate::toolchain::{cargo, root};
+
+pub fn run() -> Result<()> {
+    packages::require(&[LLVM, GCC, LUACHECK, SHELLCHECK])?;
+    let mut files = Vec::new();
+    find_files(root(), &mut files)?;
+    files.sort();
+    let with = |extension| files.iter().filter(move |it| it.extension() == Some(extension));
+
+    process::run(Command::new("shellcheck").arg(root().join(".ci/run")).args(with("sh".as_ref())))?;
+    process::run(Command::new("luacheck").args(["-q", "--std=lua54"]).args(with("lua".as_ref())))?;
+    let strict = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror"];
+    process::run(Command::new("gcc").args(strict).args(with("c".as_ref())))?;
+
+    process::run(&mut cargo(&["fmt", "--all", "--check"]))?;
+    for features in ["--features=", "--features=llvm"] {
+        let clippy = ["clippy", "--workspace", "--all-targets", features, "--", "-D", "warnings"];
+        process::run(&mut cargo(&clippy))?;
+    }
+    Ok(())
+}
+
+/// Adds the files under `folder`, but for hidden ones and cargo's.
+fn find_files(folder: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        let path = entry.path();
+        if entry.file_name().to_string_lossy().starts_with('.') || path == root().join("target") {
+            continue;
+        }
+        if entry.file_type()?.is_dir() { find_files(&path, files)? } else { files.push(path) }
+    }
+    Ok(())
+}

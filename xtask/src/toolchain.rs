@@ -1,0 +1,110 @@
+//! Builds the `uncol` executables, and makes and starts artefacts with them.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::packages::{LLD, LLVM, Package};
+use crate::process;
+
+/// What the targets that go through LLVM need.
+pub const NATIVE_PACKAGES: [Package; 2] = [LLVM, LLD];
+
+/// The project's top folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the project")
+}
+
+/// A cargo command in the project's top folder.
+pub fn cargo(arguments: &[&str]) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(root()).args(arguments).stdin(Stdio::null());
+    command
+}
+
+/// Whether `target` goes through LLVM, as all do that uncol has no back end of its own for.
+pub fn needs_llvm(target: &str) -> bool {
+    extension(target).is_empty()
+}
+
+fn extension(target: &str) -> &'static str {
+    match target {
+        "bytecode" => ".ubc",
+        _ if target.starts_with("rv32-") => ".elf",
+        _ => "",
+    }
+}
+
+/// A built `uncol`.
+pub struct Toolchain {
+    uncol: PathBuf,
+}
+
+/// A program, built for one target.
+pub struct Artefact {
+    pub path: PathBuf,
+    target: String,
+    uncol: PathBuf,
+}
+
+impl Toolchain {
+    /// Builds the release executables, if they are out of date.
+    pub fn build(with_llvm: bool) -> Result<Self> {
+        let mut command = cargo(&["build", "--release", "--package", "uncol"]);
+        command.args(with_llvm.then_some("--features=llvm"));
+        command.arg("--message-format=json-render-diagnostics").stderr(Stdio::inherit());
+        let built = command.output().context("cannot start cargo")?;
+        ensure!(built.status.success(), "cannot build uncol");
+        let uncol = (serde_json::Deserializer::from_slice(&built.stdout).into_iter())
+            .map_while(Result::<serde_json::Value, _>::ok)
+            .filter(|message| message["target"]["name"] == "uncol")
+            .find_map(|message| message["executable"].as_str().map(PathBuf::from));
+        Ok(Self { uncol: uncol.context("cargo built no executable called uncol")? })
+    }
+
+    /// A folder for a task's files, among cargo's.
+    pub fn folder(&self, task: &str) -> PathBuf {
+        let folder = self.uncol.ancestors().nth(2).unwrap_or(root()).join(task);
+        let here = std::env::current_dir().unwrap_or_default();
+        folder.strip_prefix(here).unwrap_or(&folder).to_owned()
+    }
+
+    /// The names of all targets.
+    pub fn targets(&self) -> Result<Vec<String>> {
+        let listed = Command::new(&self.uncol).arg("targets").output()?;
+        ensure!(listed.status.success(), "`uncol targets` failed");
+        let listed = String::from_utf8(listed.stdout)?;
+        Ok(listed.lines().filter_map(|line| line.split(' ').next()).map(String::from).collect())
+    }
+
+    /// Compiles `source` into the folder named after `target` in `folder`.
+    pub fn compile(&self, source: &Path, target: &str, folder: &Path) -> Result<Artefact> {
+        let folder = folder.join(target);
+        std::fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        let mut name = source.file_stem().unwrap_or_default().to_owned();
+        name.push(extension(target));
+        let path = folder.join(name);
+        let mut command = Command::new(&self.uncol);
+        command.args(["build", "--target", target, "-o"]).arg(&path).arg("--").arg(source);
+        process::run(command.stdin(Stdio::null()))
+            .with_context(|| format!("cannot compile {} for {target}", source.display()))?;
+        Ok(Artefact { path, target: target.to_owned(), uncol: self.uncol.clone() })
+    }
+}
+
+impl Artefact {
+    /// The command that runs it.
+    pub fn command(&self, seed: u64) -> Command {
+        let is_native = self.target == "native";
+        let mut command = Command::new(if is_native { &self.path } else { &self.uncol });
+        if is_native {
+            command.env("UNCOL_SEED", seed.to_string());
+        } else {
+            command.args(["run", "--target", &self.target, "--seed", &seed.to_string(), "--"]);
+            command.arg(&self.path);
+        }
+        command
+    }
+}
