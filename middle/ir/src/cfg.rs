@@ -104,10 +104,16 @@ impl Dominators {
         &self.children[block]
     }
 
+    /// The numbers that a preorder walk gives to `block` and the blocks below it. In that order
+    /// a block comes before its successors, except along back edges.
+    pub fn subtree(&self, block: Block) -> std::ops::Range<u32> {
+        let (first, size) = self.span[block];
+        first..first + size
+    }
+
     /// Whether every path to the reachable block `inner` goes through `outer`, or they are one.
     pub fn dominates(&self, outer: Block, inner: Block) -> bool {
-        let (first, size) = self.span[outer];
-        (first..first + size).contains(&self.span[inner].0)
+        self.subtree(outer).contains(&self.span[inner].0)
     }
 }
 

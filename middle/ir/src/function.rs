@@ -51,6 +51,8 @@ pub enum Constant {
 pub struct Attributes {
     /// It never returns, so calls of it are cold.
     pub no_return: bool,
+    /// It is seldom called, and never inlined.
+    pub cold: bool,
     /// It can be active more than once, so the back end must check for stack overflow on entry.
     /// The other functions call one another without a cycle. Low IR only.
     pub checks_stack: bool,

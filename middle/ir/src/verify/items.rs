@@ -84,6 +84,7 @@ impl Rules<'_> {
         signature.params.iter().chain(&signature.result).try_for_each(|&ty| self.value_type(ty))?;
         if !function.captures.is_empty() {
             require(self.is_high(), "only high IR has captures")?;
+            function.captures.iter().try_for_each(|&ty| self.value_type(ty))?;
             self.closure_of(function)?;
         }
         if function.attributes.checks_stack {

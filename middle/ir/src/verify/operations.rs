@@ -65,8 +65,8 @@ impl BodyRules<'_> {
 
     fn convert(&self, op: ConvertOp, from: Type, to: Type) -> Finding {
         let rules = self.rules;
-        let is_address = |ty| ty == Type::PTR || matches!(rules.module.types[ty], TypeData::Ref(_));
-        let casts = |a, b| (a, b) == (Type::I64, Type::F64) || (a == rules.word() && is_address(b));
+        let casts =
+            |a, b: Type| (a, b) == (Type::I64, Type::F64) || (a == rules.word() && b.is_traced());
         let is_allowed = match op {
             ConvertOp::SResize | ConvertOp::UResize => from.is_integer() && to.is_integer(),
             ConvertOp::IntToFloat => (from, to) == (Type::I32, Type::F64),

@@ -114,6 +114,9 @@ impl<'m> Printer<'m> {
         if function.attributes.no_return {
             f.write_str(" no_return")?;
         }
+        if function.attributes.cold {
+            f.write_str(" cold")?;
+        }
         if function.attributes.checks_stack {
             f.write_str(" checks_stack")?;
         }

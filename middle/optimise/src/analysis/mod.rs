@@ -1,0 +1,5 @@
+//! What passes need to know of a function or a module. Nothing here changes the IR.
+
+pub mod call_graph;
+pub mod flow;
+pub mod liveness;

@@ -1,0 +1,288 @@
+//! One walk down the dominator tree that folds each instruction, and merges it with an equal one
+//! that dominates it. Blocks behind a branch that folds are not visited, so a whole chain of
+//! decisions is settled in one walk.
+
+mod algebra;
+mod constants;
+mod instructions;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use uncol_ir::{
+    BinaryOp, Block, Body, CheckedOp, CompareOp, ConvertOp, Edge, FuncId, HighOp, Inst, Op,
+    Position, Terminator, Type, UnaryOp, Value, Values,
+};
+
+use self::algebra::Rewrite;
+use crate::analysis::flow::Flow;
+use crate::edit::aliases::Aliases;
+
+/// A computation without an effect.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Expr {
+    Unary(UnaryOp, Value),
+    Binary(BinaryOp, Value, Value),
+    Compare(CompareOp, Value, Value),
+    Convert(ConvertOp, Type, Value),
+    Offset(Value, Value),
+}
+
+/// A stretch of code in which the collector cannot run.
+type Period = u32;
+
+/// What is known of where a value comes from.
+#[derive(Clone, Copy, Default)]
+enum Origin {
+    #[default]
+    Unknown,
+    Expr(Expr, Period),
+    /// It is 0 or 1.
+    Boolean,
+    Loaded(Type),
+    /// A new object, with its length if it is a list of a known one.
+    Object(Option<Value>),
+    /// A new closure, with its number in [`Simplifier::captures`].
+    Closure(FuncId, u32),
+}
+
+/// What makes two instructions give the same value.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Expr(Expr, Period),
+    Checked(CheckedOp, Value, Value),
+    Selection(Box<(HighOp, Values)>),
+}
+
+struct Simplifier<'a> {
+    body: &'a mut Body,
+    flow: &'a Flow,
+    aliases: Aliases,
+    origins: SecondaryMap<Value, Origin>,
+    captures: Vec<Values>,
+    /// Each result, and the block below which it can be used.
+    numbered: FxHashMap<Key, (Value, Block)>,
+    /// Whether each condition holds, and the block below which that is known.
+    truths: SecondaryMap<Value, Option<(bool, Block)>>,
+    /// The visited blocks whose edges still lead to each block, with the period at their end.
+    arrivals: SecondaryMap<Block, SmallVec<[(Block, Period); 2]>>,
+    block: Block,
+    period: Period,
+    last_period: Period,
+    position: Option<Position>,
+    output: Vec<Inst>,
+    is_settled: bool,
+}
+
+/// Tells whether the result is settled. If not, blocks may have become unreachable, and another
+/// walk may find more.
+pub fn simplify(body: &mut Body, flow: &Flow) -> bool {
+    let values = body.values().len();
+    let mut simplifier = Simplifier {
+        body,
+        flow,
+        aliases: Aliases::default(),
+        origins: SecondaryMap::with_capacity(values),
+        captures: Vec::new(),
+        numbered: FxHashMap::default(),
+        truths: SecondaryMap::new(),
+        arrivals: SecondaryMap::new(),
+        block: Block::ENTRY,
+        period: 0,
+        last_period: 0,
+        position: None,
+        output: Vec::new(),
+        is_settled: true,
+    };
+    flow.preorder.iter().for_each(|&block| simplifier.visit(block));
+    if simplifier.merge_loop_params() {
+        simplifier.aliases.apply(simplifier.body);
+        return false;
+    }
+    simplifier.is_settled
+}
+
+impl Simplifier<'_> {
+    fn visit(&mut self, block: Block) {
+        let is_reached = block == Block::ENTRY || !self.arrivals[block].is_empty();
+        if !is_reached && !self.flow.is_side_entry(block) {
+            self.body.blocks[block].terminator = Terminator::Unreachable;
+            return;
+        }
+        self.block = block;
+        self.enter();
+        let insts = std::mem::take(&mut self.body.blocks[block].insts);
+        let mut terminator = std::mem::take(&mut self.body.blocks[block].terminator);
+        self.output = Vec::with_capacity(insts.len());
+        for mut inst in insts {
+            inst.op.for_each_operand_mut(|value| *value = self.aliases.resolve(*value));
+            self.position = inst.position;
+            if let Err(trap) = self.instruction(inst.result, inst.op) {
+                terminator = Terminator::Trap(trap);
+                self.body.blocks[block].end_position = self.position;
+                self.is_settled = false;
+                break;
+            }
+        }
+        terminator.for_each_operand_mut(|value| *value = self.aliases.resolve(*value));
+        let terminator = self.terminator(terminator);
+        for edge in terminator.edges() {
+            self.arrivals[edge.block].push((block, self.period));
+        }
+        self.body.blocks[block].insts = std::mem::take(&mut self.output);
+        self.body.blocks[block].terminator = terminator;
+    }
+
+    fn is_loop_entry(&self, block: Block) -> bool {
+        self.flow.predecessors(block).iter().any(|&from| self.flow.retreats(from, block))
+    }
+
+    /// Takes in what the edges into the current block tell.
+    fn enter(&mut self) {
+        let block = self.block;
+        self.start_period();
+        if self.is_loop_entry(block) {
+            return;
+        }
+        self.merge_params(block);
+        if let [(from, period)] = self.arrivals[block][..] {
+            self.period = period;
+            if let Terminator::Branch(condition, [yes, _]) = &self.body.blocks[from].terminator {
+                self.truths[*condition] = Some((yes.block == block, block));
+            }
+        }
+    }
+
+    fn start_period(&mut self) {
+        self.last_period += 1;
+        self.period = self.last_period;
+    }
+
+    /// Replaces each parameter of `block` that gets only one value beside itself, and tells
+    /// whether there was one.
+    fn merge_params(&mut self, block: Block) -> bool {
+        let mut has_merged = false;
+        for (index, &param) in self.body.blocks[block].params.iter().enumerate() {
+            let edges = (self.arrivals[block].iter())
+                .flat_map(|&(from, _)| self.body.blocks[from].terminator.edges())
+                .filter(|edge| edge.block == block);
+            let mut others = (edges.map(|edge| self.aliases.resolve(edge.args[index])))
+                .filter(|&arg| arg != param);
+            if let Some(only) = others.next().filter(|&first| others.all(|arg| arg == first)) {
+                self.aliases.set(param, only);
+                has_merged = true;
+            }
+        }
+        has_merged
+    }
+
+    /// Does for loops what [`Self::enter`] could not, as their back edges were not yet known.
+    fn merge_loop_params(&mut self) -> bool {
+        let mut has_merged = false;
+        for &block in self.flow.preorder.iter().rev() {
+            has_merged |= self.is_loop_entry(block) && self.merge_params(block);
+        }
+        has_merged
+    }
+
+    fn terminator(&mut self, terminator: Terminator) -> Terminator {
+        match terminator {
+            Terminator::Branch(condition, edges) => self.branch(condition, edges),
+            Terminator::TailCall(callee, mut args) => {
+                Terminator::TailCall(self.known_callee(callee, &mut args), args)
+            }
+            other => other,
+        }
+    }
+
+    fn branch(&mut self, mut condition: Value, [mut yes, mut no]: [Edge; 2]) -> Terminator {
+        while let Some((op, tested)) = self.test_against_zero(condition) {
+            if op == CompareOp::Eq {
+                std::mem::swap(&mut yes, &mut no);
+            }
+            condition = tested;
+        }
+        let Some(holds) = self.truth(condition) else {
+            return Terminator::Branch(condition, [yes, no]);
+        };
+        self.is_settled = false;
+        Terminator::Jump(if holds { yes } else { no })
+    }
+
+    /// `condition` as `eq` or `ne` of an `i32` and zero.
+    fn test_against_zero(&self, condition: Value) -> Option<(CompareOp, Value)> {
+        let Origin::Expr(Expr::Compare(op, a, b), _) = self.origins[condition] else { return None };
+        let is_zero = self.body.int_of(b) == Some(0) && self.body.type_of(b) == Type::I32;
+        (is_zero && matches!(op, CompareOp::Eq | CompareOp::Ne)).then_some((op, a))
+    }
+
+    /// Whether `condition` is known here to be zero or not.
+    fn truth(&self, condition: Value) -> Option<bool> {
+        let tested = |condition: Value| {
+            let (holds, below) = self.truths[condition]?;
+            self.flow.dominates(below, self.block).then_some(holds)
+        };
+        let by_opposite = || {
+            let Origin::Expr(Expr::Compare(op, a, b), _) = self.origins[condition] else {
+                return None;
+            };
+            let opposite = self.lookup(&Key::Expr(Expr::Compare(op.negated()?, a, b), 0))?;
+            tested(opposite).map(|holds| !holds)
+        };
+        let constant = self.body.int_of(condition).map(|number| number != 0);
+        constant.or_else(|| tested(condition)).or_else(by_opposite)
+    }
+
+    fn lookup(&self, key: &Key) -> Option<Value> {
+        let &(value, below) = self.numbered.get(key)?;
+        self.flow.dominates(below, self.block).then_some(value)
+    }
+
+    fn emit(&mut self, result: Option<Value>, op: Op) {
+        self.output.push(Inst { result, op, position: self.position });
+    }
+
+    /// Gives the value of `expr`, for which `result` is defined if nothing else will do.
+    fn compute(&mut self, mut expr: Expr, result: Value) -> Value {
+        let ty = self.body.type_of(result);
+        while let Some(rewrite) = self.rewrite(expr, ty) {
+            match rewrite {
+                Rewrite::Value(value) => return value,
+                Rewrite::Expr(simpler) => expr = simpler,
+            }
+        }
+        // An address is not reused after a call: it might lie outside its object, or be an
+        // integer while nothing else keeps the object.
+        let is_fleeting = match expr {
+            Expr::Convert(ConvertOp::Cast, _, a) => {
+                ty.is_traced() || self.body.type_of(a).is_traced()
+            }
+            _ => ty.is_traced(),
+        };
+        let ordered = match expr {
+            Expr::Binary(op, a, b) if op.is_commutative() => Expr::Binary(op, a.min(b), a.max(b)),
+            _ => expr,
+        };
+        let key = Key::Expr(ordered, if is_fleeting { self.period } else { 0 });
+        if let Some(earlier) = self.lookup(&key) {
+            return earlier;
+        }
+        self.numbered.insert(key, (result, self.block));
+        self.origins[result] = Origin::Expr(expr, self.period);
+        let op = match expr {
+            Expr::Unary(op, a) => Op::Unary(op, a),
+            Expr::Binary(op, a, b) => Op::Binary(op, a, b),
+            Expr::Compare(op, a, b) => Op::Compare(op, a, b),
+            Expr::Convert(op, _, a) => Op::Convert(op, a),
+            Expr::Offset(a, b) => Op::Offset(a, b),
+        };
+        self.emit(Some(result), op);
+        result
+    }
+
+    /// Gives the value of `expr`, which has type `ty` and is not in the code so far.
+    fn build(&mut self, expr: Expr, ty: Type) -> Value {
+        let result = self.body.new_value(ty);
+        self.compute(expr, result)
+    }
+}
