@@ -2,6 +2,8 @@
 //!
 //! A module here joins one back end to its runtime and to whatever runs its output.
 
+mod bytecode;
+
 use uncol_ir::Module;
 
 use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
@@ -11,7 +13,7 @@ type Family = fn() -> Result<Vec<Box<dyn Target>>>;
 
 /// The back ends, in the order that `uncol targets` lists them. Each is asked only when those
 /// before it lack the target that is sought.
-const FAMILIES: &[Family] = &[];
+const FAMILIES: &[Family] = &[bytecode::targets];
 
 /// The target of a program that asks for none.
 pub const DEFAULT: &str = "bytecode";

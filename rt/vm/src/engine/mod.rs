@@ -1,0 +1,218 @@
+//! Runs cells. This module holds the VM's unsafe code.
+//!
+//! Each cell names its handler, and a handler ends by calling the next cell's, with the machine's
+//! whole state as four arguments. An optimised build makes those calls jumps. Nothing promises
+//! that, so every jump also looks at the host's stack, and unwinds it if it has grown.
+//!
+//! # What is trusted
+//!
+//! The verifier's rules let the loader make an [`Image`] in which:
+//!
+//! 1. each register that a step names lies within its function's *need*;
+//! 2. each jump leads to a cell of the same function, and no step runs on past its last cell;
+//! 3. a direct call leads to the first cell of a function, and carries that function's need;
+//! 4. a call moves the registers up by its function's *window*, which is within the need and at
+//!    least [`MIN_WINDOW`].
+//!
+//! Nothing else is trusted. Every call checks that the callee's need fits in the stack, and an
+//! indirect one checks its callee. Every 32-bit address is within the memory's mapping. Return
+//! addresses have a stack of their own, which no instruction can name. The feature `checked`
+//! asserts at each access that it is within the registers, the cells or the stack of calls.
+
+#![allow(unsafe_code)]
+
+mod action;
+mod handlers;
+mod mapping;
+mod operators;
+mod state;
+mod steps;
+
+use std::io;
+use std::ops::Range;
+
+pub use self::action::{Action, Addressing, Fields, Form, Size};
+use self::mapping::Mapping;
+use self::state::{Call, Callee, Control, State};
+pub use self::state::{Cell, Stop};
+use crate::load::Image;
+use crate::settings::Layout;
+
+/// The size of a program's memory. A host with narrow addresses wraps them at a smaller size.
+pub const MEMORY_SIZE: u64 = if cfg!(target_pointer_width = "64") { 1 << 32 } else { 1 << 29 };
+
+/// The least bytes of stack that a call takes, which bounds the depth of calls.
+pub const MIN_WINDOW: u32 = 64;
+
+/// The most steps that may run on from one to the next without a jump.
+pub const MAX_RUN: usize = 128;
+
+/// The page before the memory, at whose end the [`Control`] lies.
+const MEMORY_HEAD: usize = 4096;
+
+/// What the widest access at the last address reaches.
+const MEMORY_TAIL: usize = 8;
+
+/// A program's memory, stacks and point of execution.
+pub struct Engine<'a> {
+    image: &'a Image,
+    memory: Mapping,
+    registers: Mapping,
+    calls: Mapping,
+    callees: Vec<Callee>,
+    state: State,
+    /// Whether the running function's need was found to fit in the stack.
+    has_room: bool,
+    stack_limit: usize,
+    frames_start: u32,
+}
+
+impl<'a> Engine<'a> {
+    /// An engine with zeroed memory, which runs nothing until a function is [entered](Self::enter).
+    pub fn new(image: &'a Image, layout: &Layout) -> io::Result<Self> {
+        let memory = Mapping::new(MEMORY_HEAD + MEMORY_SIZE as usize + MEMORY_TAIL)?;
+        let registers = Mapping::new(layout.stack_size as usize)?;
+        // A trap takes a window for two entries, and an overflow adds to a full stack.
+        let most_calls = 2 * (layout.stack_size / MIN_WINDOW) as usize + 4;
+        let calls = Mapping::new(most_calls * size_of::<Call>())?;
+        let callees = (image.functions.iter())
+            .map(|function| Callee {
+                cell: image.cells.as_ptr().wrapping_add(function.first_cell),
+                need: function.need,
+                params: function.params,
+            })
+            .collect();
+        let state = State {
+            cell: image.cells.as_ptr(),
+            registers: registers.start().cast(),
+            memory: memory.start().wrapping_add(MEMORY_HEAD),
+            calls: calls.start().cast(),
+        };
+        Ok(Self {
+            image,
+            memory,
+            registers,
+            calls,
+            callees,
+            state,
+            has_room: false,
+            stack_limit: layout.stack_limit as usize,
+            frames_start: layout.frames_start,
+        })
+    }
+
+    /// Runs until a step stops for the machine.
+    pub fn run(&mut self) -> Stop {
+        if !self.has_room {
+            return Stop::Overflow;
+        }
+        let stack = self.registers.start().addr();
+        let control = Control {
+            stack_end: stack + self.stack_limit,
+            host_stack_end: state::host_stack_end(),
+            frame_bias: self.frames_start.wrapping_sub(stack as u32),
+            callees: &raw const *self.callees,
+            saved: self.state,
+            bounds: state::Bounds {
+                cells: self.image.cells.as_ptr_range(),
+                calls: self.calls.addresses(),
+                stack_start: stack,
+            },
+        };
+        // SAFETY: The control lies in the head of the memory's mapping. The state is at a cell of
+        // the image, in a function that has room, so it meets the invariant of `State`.
+        let stop = unsafe {
+            let place = self.state.control();
+            place.write(control);
+            let mut stop = Stop::Unwind;
+            while stop == Stop::Unwind {
+                stop = (*place).saved.dispatch();
+            }
+            self.state = (*place).saved;
+            stop
+        };
+        self.has_room = stop != Stop::Overflow;
+        stop
+    }
+
+    /// Makes `function` run next, in the current registers, with `args`. If it returns, that is to
+    /// the image's first cell.
+    pub fn enter(&mut self, function: u32, args: &[u64]) {
+        let Callee { cell, need, params } = self.callees[function as usize];
+        assert_eq!(params as usize, args.len());
+        self.push_call(self.image.cells.as_ptr());
+        self.state.cell = cell;
+        let start = self.stack_used();
+        self.has_room = start + need as usize <= self.stack_limit;
+        if self.has_room {
+            let registers = self.registers.bytes_mut()[start..].as_chunks_mut().0;
+            registers.iter_mut().zip(args).for_each(|(to, arg)| *to = arg.to_ne_bytes());
+        }
+    }
+
+    /// Makes the current cell a call in progress, as a trap's is before its handler is entered.
+    pub fn begin_call(&mut self) {
+        let function = self.image.origins[self.position()].function;
+        let window = self.image.functions[function as usize].window;
+        self.push_call(self.state.cell);
+        self.state.registers = self.state.registers.wrapping_byte_add(window as usize);
+        self.has_room = false;
+    }
+
+    /// Goes on after the current cell, which stands for a primitive.
+    pub fn advance(&mut self) {
+        self.state.cell = self.state.cell.wrapping_add(1);
+    }
+
+    /// Lets calls use the whole stack. Gives false if they already could.
+    pub fn release_stack(&mut self) -> bool {
+        let size = self.registers.addresses().len();
+        std::mem::replace(&mut self.stack_limit, size) != size
+    }
+
+    /// The index of the current cell.
+    pub fn position(&self) -> usize {
+        self.index_of(self.state.cell)
+    }
+
+    /// The cells of the calls in progress, innermost first.
+    pub fn callers(&self) -> impl Iterator<Item = usize> {
+        let start = self.calls.start().cast::<Call>();
+        let depth = (self.state.calls.addr() - start.addr()) / size_of::<Call>();
+        // SAFETY: The entries below the top of the stack of calls have been written.
+        let calls = unsafe { std::slice::from_raw_parts(start, depth) };
+        calls.iter().rev().map(|call| self.index_of(call.cell))
+    }
+
+    /// A register of the running function.
+    pub fn register(&self, index: usize) -> u64 {
+        u64::from_ne_bytes(self.registers.bytes()[self.stack_used()..].as_chunks().0[index])
+    }
+
+    /// Writes a register of the running function.
+    pub fn set_register(&mut self, index: usize, bits: u64) {
+        let start = self.stack_used();
+        self.registers.bytes_mut()[start..].as_chunks_mut().0[index] = bits.to_ne_bytes();
+    }
+
+    /// The program's memory.
+    pub fn memory(&mut self) -> &mut [u8] {
+        const PROGRAM: Range<usize> = MEMORY_HEAD..MEMORY_HEAD + MEMORY_SIZE as usize;
+        &mut self.memory.bytes_mut()[PROGRAM]
+    }
+
+    fn stack_used(&self) -> usize {
+        self.state.registers.addr() - self.registers.start().addr()
+    }
+
+    fn index_of(&self, cell: *const Cell) -> usize {
+        (cell.addr() - self.image.cells.as_ptr().addr()) / size_of::<Cell>()
+    }
+
+    fn push_call(&mut self, cell: *const Cell) {
+        assert!(self.calls.addresses().contains(&self.state.calls.addr()));
+        // SAFETY: The top of the stack of calls is aligned, and was just seen to be within it.
+        unsafe { self.state.calls.write(Call { cell, registers: self.state.registers }) };
+        self.state.calls = self.state.calls.wrapping_add(1);
+    }
+}

@@ -1,0 +1,178 @@
+//! Runs the engine, and does what it stops for: primitives, traps and stack overflows.
+
+use std::hash::{BuildHasher, RandomState};
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use uncol_bytecode::{Instruction, Opcode, Operand, Place, Primitive, Program, Verified};
+
+use crate::engine::{Engine, Stop};
+use crate::host::Host;
+use crate::load::{Image, Origin};
+use crate::settings::Layout;
+use crate::{Error, Fault, Settings, Streams};
+
+/// The most calls that `call_depth` notes.
+const MAX_CHAIN: usize = 1 << 26;
+
+/// Goes on, or ends with an exit status.
+type Outcome = Result<ControlFlow<u8>, Fault>;
+
+pub struct Machine<'a> {
+    program: &'a Verified,
+    image: &'a Image,
+    engine: Engine<'a>,
+    host: Host<'a>,
+    layout: Layout,
+    start: Instant,
+    seed: u64,
+    is_seeded: bool,
+    /// The sites that `call_depth` noted.
+    chain: Vec<u32>,
+    /// The start of the function that the machine itself called last.
+    entered: Origin,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new<'s: 'a>(
+        program: &'a Verified,
+        image: &'a Image,
+        settings: &Settings,
+        streams: Streams<'s>,
+    ) -> Result<Self, Error> {
+        let layout = Layout::new(program, image.reserve, settings)?;
+        let mut engine = Engine::new(image, &layout).map_err(Error::Reserve)?;
+        let data = &mut engine.memory()[Program::DATA_START as usize..][..program.data.len()];
+        data.copy_from_slice(&program.data);
+        Ok(Self {
+            program,
+            image,
+            engine,
+            host: Host::new(streams),
+            layout,
+            start: Instant::now(),
+            seed: settings.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32),
+            is_seeded: settings.seed.is_some(),
+            chain: Vec::new(),
+            entered: Origin::NONE,
+        })
+    }
+
+    /// Runs the entry function, and gives the status that the program exits with.
+    pub fn run(&mut self) -> Result<u8, Error> {
+        self.enter(self.program.entry, &[]);
+        loop {
+            let outcome = match self.engine.run() {
+                Stop::Asked => self.execute(),
+                Stop::Overflow => self.overflow(),
+                Stop::BadCall => Err(Fault::BadCall),
+                Stop::OutsideMemory => Err(Fault::OutsideMemory),
+                Stop::Unwind => Ok(ControlFlow::Continue(())),
+            };
+            if let ControlFlow::Break(status) = outcome.map_err(|fault| self.locate(fault))? {
+                return Ok(status);
+            }
+        }
+    }
+
+    fn execute(&mut self) -> Outcome {
+        let instruction = self.instruction_at(self.engine.position()).ok_or(Fault::Returned)?;
+        let args = instruction.args.iter().map(|&arg| self.value_of(arg));
+        match (instruction.opcode, Primitive::from_number(instruction.callee)) {
+            (Opcode::Trap, _) => {
+                let site = self.program.site(instruction.place).into();
+                let args: Vec<u64> = std::iter::once(site).chain(args).collect();
+                self.engine.begin_call();
+                self.enter(instruction.callee, &args);
+            }
+            (Opcode::Primitive, Some(primitive)) => {
+                let mut words = [0; 3];
+                words.iter_mut().zip(args).for_each(|(word, arg)| *word = arg as u32);
+                if primitive == Primitive::Exit {
+                    return Ok(ControlFlow::Break(words[0] as u8));
+                }
+                let result = self.serve(primitive, words)?;
+                self.engine.set_register(instruction.d.index(), result);
+                self.engine.advance();
+            }
+            _ => return Err(Fault::Unreachable),
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn serve(&mut self, primitive: Primitive, [a, b, c]: [u32; 3]) -> Result<u64, Fault> {
+        let memory = self.engine.memory();
+        let word = match primitive {
+            Primitive::Read => self.host.read(a, bytes_at(memory, b, c)?) as u32,
+            Primitive::Write => self.host.write(a, bytes_at(memory, b, c)?) as u32,
+            Primitive::Ready => self.host.is_ready().into(),
+            Primitive::HeapStart => self.layout.heap_start,
+            Primitive::HeapSize => self.layout.heap_size,
+            Primitive::Clock => self.start.elapsed().as_millis().min(i32::MAX as u128) as u32,
+            Primitive::Seed => return Ok(self.seed),
+            Primitive::IsSeeded => self.is_seeded.into(),
+            Primitive::CallDepth => self.note_chain(),
+            Primitive::CallSite => self.chain.get(a as usize).copied().unwrap_or(0),
+            Primitive::Open => self.host.open(text_at(memory, a)?, b) as u32,
+            Primitive::Command => self.host.command(text_at(memory, a)?) as u32,
+            Primitive::Close => self.host.close(a) as u32,
+            // These never come this far.
+            Primitive::Exit | Primitive::Copy | Primitive::Clear => return Err(Fault::Unreachable),
+        };
+        Ok(word.into())
+    }
+
+    /// Runs the program's handler in the place of the function that did not fit.
+    fn overflow(&mut self) -> Outcome {
+        let handler = self.program.stack_overflow.filter(|_| self.engine.release_stack());
+        let function = self.image.origins[self.engine.position()].function;
+        let site = self.program.site(self.program.functions[function as usize].place);
+        self.enter(handler.ok_or(Fault::StackOverflow)?, &[site.into()]);
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn enter(&mut self, function: u32, args: &[u64]) {
+        self.entered = Origin { function, instruction: 0 };
+        self.engine.enter(function, args);
+    }
+
+    fn note_chain(&mut self) -> u32 {
+        let cells = std::iter::once(self.engine.position()).chain(self.engine.callers());
+        let places = cells.filter_map(|cell| self.instruction_at(cell)).map(|it| it.place);
+        let sites = places.flat_map(|place| self.program.chain(place)).map(Place::site);
+        self.chain = sites.take(MAX_CHAIN).collect();
+        self.chain.len() as u32
+    }
+
+    fn value_of(&self, operand: Operand) -> u64 {
+        match operand {
+            Operand::Register(register) => self.engine.register(register.index()),
+            Operand::Constant(bits) => bits,
+        }
+    }
+
+    fn instruction_at(&self, cell: usize) -> Option<&'a Instruction> {
+        let Origin { function, instruction } = self.image.origins[cell];
+        Some(&self.program.functions.get(function as usize)?.code[instruction as usize])
+    }
+
+    fn locate(&self, fault: Fault) -> Error {
+        let Origin { function, instruction } = match self.image.origins[self.engine.position()] {
+            Origin::NONE => self.entered,
+            origin => origin,
+        };
+        let function = self.program.functions[function as usize].name.clone();
+        Error::Fault { fault, function, instruction }
+    }
+}
+
+fn bytes_at(memory: &mut [u8], address: u32, size: u32) -> Result<&mut [u8], Fault> {
+    let rest = memory.get_mut(address as usize..);
+    rest.and_then(|rest| rest.get_mut(..size as usize)).ok_or(Fault::OutsideMemory)
+}
+
+/// The bytes from `address` up to the first zero.
+fn text_at(memory: &[u8], address: u32) -> Result<&[u8], Fault> {
+    let rest = memory.get(address as usize..).ok_or(Fault::OutsideMemory)?;
+    Ok(std::ffi::CStr::from_bytes_until_nul(rest).map_err(|_| Fault::OutsideMemory)?.to_bytes())
+}

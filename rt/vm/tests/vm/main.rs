@@ -1,0 +1,6 @@
+//! Runs low IR and bytecode on the virtual machine.
+
+mod calls;
+mod harness;
+mod registers;
+mod streams;

@@ -1,0 +1,66 @@
+//! The target `bytecode`: `.ubc` files, run by the virtual machine.
+
+use uncol_ir::Module;
+use uncol_vm::Settings;
+
+use super::Target;
+use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
+
+pub(super) fn targets() -> Result<Vec<Box<dyn Target>>> {
+    Ok(vec![Box::new(Bytecode)])
+}
+
+struct Bytecode;
+
+impl Target for Bytecode {
+    fn name(&self) -> &str {
+        "bytecode"
+    }
+
+    fn description(&self) -> &str {
+        "portable bytecode, run by the built-in virtual machine"
+    }
+
+    fn machine(&self) -> uncol_ir::Target {
+        uncol_bytecode::TARGET
+    }
+
+    fn emits(&self) -> &[Emit] {
+        &[Emit::Asm, Emit::Exe]
+    }
+
+    fn extension(&self) -> &str {
+        "ubc"
+    }
+
+    fn emit(&self, module: &Module, form: Emit, _level: OptLevel) -> Result<Vec<u8>> {
+        let program = uncol_bytecode::compile(module).map_err(Error::invalid)?;
+        Ok(match form {
+            Emit::Asm => program.to_string().into_bytes(),
+            _ => uncol_bytecode::encode(&program),
+        })
+    }
+
+    fn recognises(&self, file: &[u8]) -> bool {
+        file.starts_with(&uncol_bytecode::MAGIC)
+    }
+
+    fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
+        let program = uncol_bytecode::decode(executable).map_err(Error::invalid)?;
+        let program = uncol_bytecode::verify(program).map_err(Error::invalid)?;
+        let settings = Settings { seed: options.seed, ..Settings::default() };
+        let streams = match streams {
+            Streams::Inherited => uncol_vm::Streams::Inherited,
+            Streams::Given { input, output, errors } => {
+                uncol_vm::Streams::Given { input, output, errors }
+            }
+        };
+        uncol_vm::run(&program, &settings, streams).map_err(|error| match error {
+            uncol_vm::Error::Reserve(_) => Error::usage(
+                error,
+                "lift the limit on virtual memory (`ulimit -v`); only the pages in use are taken",
+            ),
+            _ => Error::invalid(error),
+        })
+    }
+}
