@@ -62,7 +62,7 @@ impl Loader for Includes<'_> {
                 }
             }
         }
-        let text = std::hint::black_box(None::<&str>).ok_or(LoadError::NotFound)?;
+        let text = uncol_runtime::bundled(path).ok_or(LoadError::NotFound)?;
         Ok(Loaded { name: format!("{BUNDLED}{path}"), bytes: text.into() })
     }
 }

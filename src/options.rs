@@ -2,17 +2,6 @@
 
 use std::fmt;
 
-/// How hard the optimisers work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OptLevel {
-    /// Not at all.
-    O0,
-    /// A little.
-    O1,
-    /// Fully.
-    O2,
-}
-
 /// A form in which a program can be written out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Emit {
