@@ -1,1 +1,84 @@
-//! The way from high IR to low IR.
+//! The way from high IR to low IR: all that is done once for every language and every target.
+
+mod calls;
+mod edit;
+mod error;
+mod expand;
+mod finish;
+mod link;
+mod ownership;
+mod support;
+
+use uncol_ir::{Level, Module, Target};
+pub use uncol_optimise::OptLevel;
+use uncol_optimise::{optimise, prune};
+
+pub use crate::error::LowerError;
+
+/// Turns a high `program` into low IR for `target`, with what it reaches of the `libraries`.
+///
+/// `observe` sees the module after each stage, with the stage's name.
+pub fn lower(
+    mut program: Module,
+    libraries: &[&Module],
+    target: &Target,
+    level: OptLevel,
+    observe: &mut dyn FnMut(&str, &Module),
+) -> Result<Module, LowerError> {
+    if program.level != Level::High {
+        return Err(LowerError::NotHigh);
+    }
+    uncol_ir::verify(&program)
+        .map_err(|cause| LowerError::Invalid { stage: "input".into(), cause })?;
+    let module = &mut program;
+    let mut stages = Stages { observe, fault: None };
+
+    // The whole program, in SSA form.
+    link::link(module, libraries, target)?;
+    stages.passed("link", module)?;
+
+    // Values become objects, and then bytes.
+    let sharing = ownership::place_copies(module);
+    stages.passed("copies", module)?;
+    expand::expand(module, &sharing, target.word)?;
+    finish::note_sites(module);
+    let keep = support::needed_late(module, target);
+    prune(module, &keep);
+    stages.passed("expand", module)?;
+
+    optimise(module, level, &keep, &mut |stage, module| stages.note(stage, module));
+
+    // What the optimiser is better off not seeing.
+    finish::make_resumable(module)?;
+    stages.passed("tasks", module)?;
+    finish::soften(module, target)?;
+    stages.passed("soften", module)?;
+    finish::place_roots(module, target.word)?;
+    stages.passed("roots", module)?;
+    finish::limit_tail_arguments(module, target);
+    finish::seal(module, target.word);
+    stages.passed("low", module)?;
+    Ok(program)
+}
+
+/// Shows each stage's result to the observer, and in debug builds to the verifier.
+struct Stages<'a> {
+    observe: &'a mut dyn FnMut(&str, &Module),
+    fault: Option<LowerError>,
+}
+
+impl Stages<'_> {
+    fn note(&mut self, stage: &str, module: &Module) {
+        (self.observe)(stage, module);
+        let is_last = matches!(module.level, Level::Low(_));
+        if self.fault.is_none() && (is_last || cfg!(debug_assertions)) {
+            let cause = uncol_ir::verify(module).err();
+            self.fault = cause.map(|cause| LowerError::Invalid { stage: stage.into(), cause });
+        }
+    }
+
+    fn passed(&mut self, stage: &str, module: &Module) -> Result<(), LowerError> {
+        self.note(stage, module);
+        self.fault.take().map_or(Ok(()), Err)
+    }
+}

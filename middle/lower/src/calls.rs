@@ -1,0 +1,131 @@
+//! Who calls whom, and facts that spread along calls.
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use uncol_ir::{Body, Callee, Constant, Contents, Datum, FuncId, Module, Op, Terminator, Value};
+use uncol_optimise::CallGraph;
+
+/// The functions that have a body.
+pub(crate) fn bodies(module: &Module) -> impl Iterator<Item = (FuncId, &Body)> {
+    module.functions.iter().filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
+}
+
+/// The calls and tail calls in `body`, with their arguments.
+pub(crate) fn calls_in(body: &Body) -> impl Iterator<Item = (Callee, &[Value])> {
+    let calls = body.insts().filter_map(|inst| match &inst.op {
+        Op::Call(callee, args) => Some((*callee, &args[..])),
+        _ => None,
+    });
+    calls.chain(body.blocks.values().filter_map(|block| match &block.terminator {
+        Terminator::TailCall(callee, args) => Some((*callee, &args[..])),
+        _ => None,
+    }))
+}
+
+/// The functions whose addresses `body` takes, itself or through constant data.
+fn addresses_in(module: &Module, body: &Body) -> Vec<FuncId> {
+    let mut functions = Vec::new();
+    body.for_each_operand(|&operand| match body.constant_of(operand) {
+        Some(Constant::Function(function)) => functions.push(function),
+        Some(Constant::Global(global)) => {
+            if let Contents::Constant(data) = &module.globals[global].contents {
+                functions.extend(data.iter().filter_map(|datum| match datum {
+                    Datum::Function(function) => Some(function),
+                    _ => None,
+                }));
+            }
+        }
+        _ => {}
+    });
+    functions
+}
+
+/// The functions that `body` calls, traps to or takes the address of.
+pub(crate) fn functions_named_in(module: &Module, body: &Body) -> Vec<FuncId> {
+    let mut functions = addresses_in(module, body);
+    functions.extend(body.insts().filter_map(|inst| inst.op.function()));
+    functions.extend(body.blocks.values().filter_map(|block| block.terminator.function()));
+    functions
+}
+
+/// Calls `update` on callees before callers, and around cycles until it reports no change.
+pub(crate) fn settle_bottom_up(graph: &CallGraph, mut update: impl FnMut(FuncId) -> bool) {
+    graph.components().iter().for_each(|component| settle(graph, component, &mut update));
+}
+
+/// Calls `update` on callers before callees, and around cycles until it reports no change.
+pub(crate) fn settle_top_down(graph: &CallGraph, mut update: impl FnMut(FuncId) -> bool) {
+    graph.components().iter().rev().for_each(|component| settle(graph, component, &mut update));
+}
+
+fn settle(graph: &CallGraph, component: &[FuncId], update: &mut impl FnMut(FuncId) -> bool) {
+    while component.iter().filter(|&&id| update(id)).count() > 0 && graph.is_recursive(component[0])
+    {
+    }
+}
+
+/// The functions that can come, by calls, to code with some property.
+pub(crate) struct Reach {
+    functions: EntitySet<FuncId>,
+    /// Whether an indirect call can.
+    indirectly: bool,
+}
+
+impl Reach {
+    /// Spreads from the functions that `starts` selects to their callers, except to those for which
+    /// `stops` holds. Traps are not calls.
+    pub(crate) fn new(
+        module: &Module,
+        graph: &CallGraph,
+        starts: impl Fn(FuncId) -> bool,
+        stops: impl Fn(FuncId) -> bool,
+    ) -> Self {
+        let mut callers = SecondaryMap::<FuncId, Vec<FuncId>>::new();
+        let mut indirect_callers = Vec::new();
+        for (caller, body) in bodies(module) {
+            for (callee, _) in calls_in(body) {
+                match callee {
+                    Callee::Direct(callee) => callers[callee].push(caller),
+                    _ => indirect_callers.push(caller),
+                }
+            }
+        }
+        let mut reach = Self { functions: EntitySet::new(), indirectly: false };
+        let mut pending: Vec<FuncId> = module.functions.keys().filter(|&id| starts(id)).collect();
+        while let Some(id) = pending.pop() {
+            if !stops(id) && reach.functions.insert(id) {
+                pending.append(&mut callers[id]);
+                if graph.is_address_taken(id) {
+                    reach.indirectly = true;
+                    pending.append(&mut indirect_callers);
+                }
+            }
+        }
+        reach
+    }
+
+    /// Adds all the functions whose address is taken, if an indirect call can come there, since
+    /// such a call must treat them alike.
+    pub(crate) fn include_if_indirect(&mut self, module: &Module, graph: &CallGraph) {
+        self.functions.extend(
+            module.functions.keys().filter(|&id| self.indirectly && graph.is_address_taken(id)),
+        );
+    }
+
+    /// Whether `function` can come there.
+    pub(crate) fn has(&self, function: FuncId) -> bool {
+        self.functions.contains(function)
+    }
+
+    /// Whether a call of `callee` can come there.
+    pub(crate) fn through(&self, callee: Callee) -> bool {
+        match callee {
+            Callee::Direct(function) => self.has(function),
+            _ => self.indirectly,
+        }
+    }
+}
+
+/// Whether `function` has an instruction for which `test` holds.
+pub(crate) fn has_op(module: &Module, function: FuncId, test: impl Fn(&Op) -> bool) -> bool {
+    module.functions[function].body.iter().flat_map(Body::insts).any(|inst| test(&inst.op))
+}

@@ -1,0 +1,138 @@
+//! Lists. Indexing and pushing are inline; the runtime's box `Lists` moves the bytes.
+
+use uncol_ir::{BinaryOp, CompareOp, Constant, ConvertOp, Datum, Edge, Op, Type, Value};
+
+use super::deep::Helper;
+use super::layout::{CAPACITY, LENGTH, LIST_HEADER, Shape, machine_type};
+use super::{Emitted, Emitter, Variable};
+use crate::support;
+
+/// Lists whose elements take no more bytes than this are allocated inline, as records are.
+const MAX_INLINE_BYTES: usize = 24;
+
+impl Emitter<'_, '_> {
+    fn element_size(&self, list: Type) -> u32 {
+        self.part(list, 0).size(self.program.word)
+    }
+
+    /// Calls a procedure of `Lists`, whose last two parameters describe the elements.
+    fn call_lists(&mut self, name: &str, ty: Type, args: &[Value]) -> Emitted {
+        let shift = self.code.i32(self.element_size(ty).ilog2() as i32);
+        let is_traced = self.code.i32(self.part(ty, 0).is_traced().into());
+        support::call(&mut self.code, name, &[args, &[shift, is_traced]].concat())
+    }
+
+    pub(super) fn element(&mut self, ty: Type, list: Value, index: Value) -> Variable {
+        let (word, size) = (self.program.word.integer(), self.element_size(ty));
+        let known = self
+            .code
+            .body
+            .int_of(index)
+            .map(|index| index * i64::from(size) + i64::from(LIST_HEADER));
+        if let Some(offset) = known.and_then(|offset| i32::try_from(offset).ok()) {
+            return Variable { ty: self.part(ty, 0), base: list, offset };
+        }
+        let index = if word == Type::I32 {
+            index
+        } else {
+            self.code.convert(ConvertOp::UResize, word, index)
+        };
+        let bytes = if size == 1 {
+            index
+        } else {
+            self.code.binary_with(BinaryOp::Shl, index, size.ilog2().into())
+        };
+        Variable {
+            ty: self.part(ty, 0),
+            base: self.code.value(Type::PTR, Op::Offset(list, bytes)),
+            offset: LIST_HEADER,
+        }
+    }
+
+    /// The constant of type `ty` with these bits.
+    pub(super) fn scalar(&mut self, ty: Type, bits: i64) -> Value {
+        match ty {
+            Type::F64 => self.code.body.constant(ty, Constant::Float(bits as u64)),
+            _ => self.code.int(machine_type(ty, self.program.word), bits),
+        }
+    }
+
+    pub(super) fn constant_list(&mut self, ty: Type, items: &[i64]) -> Value {
+        let element = machine_type(self.part(ty, 0), self.program.word);
+        let mut data = vec![Datum::Scalars(Type::I32, vec![items.len() as i64; 2])];
+        data.extend((!items.is_empty()).then(|| Datum::Scalars(element, items.to_vec())));
+        self.constant("list", data)
+    }
+
+    pub(super) fn make_list(&mut self, ty: Type, elements: &[Value]) -> Emitted {
+        let length = self.code.i32(elements.len() as i32);
+        let list = if elements.len() * self.element_size(ty) as usize <= MAX_INLINE_BYTES {
+            let parts = vec![self.part(ty, 0); elements.len()];
+            let list = self.allocate(&Shape::new(LIST_HEADER as u32, &parts, self.program.word));
+            self.code.store_at(CAPACITY, list, length);
+            list
+        } else {
+            self.call_lists(support::LIST_NEW, ty, &[length])?
+        };
+        self.code.store_at(LENGTH, list, length);
+        for (index, &value) in (0..).zip(elements) {
+            let index = self.code.i32(index);
+            let element = self.element(ty, list, index);
+            self.store(element, value);
+        }
+        Ok(list)
+    }
+
+    pub(super) fn repeat(&mut self, ty: Type, value: Value, count: Value) -> Emitted {
+        let list = self.call_lists(support::LIST_NEW, ty, &[count])?;
+        // Even an empty list from `New` has room for one element.
+        self.store(Variable { ty: self.part(ty, 0), base: list, offset: LIST_HEADER }, value);
+        let spread = support::find(self.code.module, support::LIST_SPREAD)?;
+        let shift = self.code.i32(self.element_size(ty).ilog2() as i32);
+        self.code.call(spread, &[list, shift]);
+        self.separate_elements(ty, list, 1);
+        // Stored again for the optimiser, which can then prove indices in range.
+        self.code.store_at(LENGTH, list, count);
+        Ok(list)
+    }
+
+    pub(super) fn join(&mut self, procedure: &str, ty: Type, lists: &[Value]) -> Emitted {
+        self.call_lists(procedure, ty, lists)
+    }
+
+    pub(super) fn slice(&mut self, ty: Type, list: Value, from: Value, to: Value) -> Emitted {
+        let slice = self.call_lists(support::LIST_SLICE, ty, &[list, from, to])?;
+        self.separate_elements(ty, slice, 0);
+        Ok(slice)
+    }
+
+    /// Gives the elements of a new list, from number `first` on, objects of their own.
+    fn separate_elements(&mut self, ty: Type, list: Value, first: i32) {
+        if self.program.sharing.is_unique(ty) && self.program.sharing.has_unique_elements(ty) {
+            let (helper, first) = (self.helper(Helper::SeparateElements, ty), self.code.i32(first));
+            self.code.call(helper, &[list, first]);
+        }
+    }
+
+    /// Appends one element, in place if there is room.
+    pub(super) fn push(&mut self, ty: Type, list: Value, value: Value) -> Emitted {
+        let length = self.code.load_at(LENGTH, list);
+        let capacity = self.code.load_at(CAPACITY, list);
+        let has_room = self.code.compare(CompareOp::ULt, length, capacity);
+        let (roomy, full) = (self.code.block(&[Type::PTR]), self.code.block(&[]));
+        self.code.branch(has_room, Edge::new(roomy, &[list]), full);
+
+        self.code.switch_to(full);
+        let one = self.code.i32(1);
+        let grown = self.call_lists(support::LIST_GROW, ty, &[list, one])?;
+        self.code.jump(roomy, &[grown]);
+
+        self.code.switch_to(roomy);
+        let list = self.code.block_param(roomy, 0);
+        let element = self.element(ty, list, length);
+        self.store(element, value);
+        let longer = self.code.binary_with(BinaryOp::Add, length, 1);
+        self.code.store_at(LENGTH, list, longer);
+        Ok(list)
+    }
+}

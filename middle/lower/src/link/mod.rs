@@ -1,0 +1,140 @@
+//! Joins a program with what it reaches of the runtime, and gives it a start and an end.
+
+mod host;
+mod import;
+
+use rustc_hash::FxHashMap;
+use uncol_ir::{
+    Body, Callee, FuncId, Function, FunctionBuilder, HighOp, Module, Op, Primitive, Signature,
+    Target,
+};
+use uncol_optimise::{prune, tidy};
+
+use self::import::Importer;
+use crate::{LowerError, support};
+
+/// Links `module`, and leaves every body tidy.
+pub(crate) fn link(
+    module: &mut Module,
+    libraries: &[&Module],
+    target: &Target,
+) -> Result<(), LowerError> {
+    let main = module.entry.ok_or(LowerError::NoEntry)?;
+    let mut linker = Linker {
+        importer: Importer::new(libraries),
+        target,
+        pending: Vec::new(),
+        helpers: Vec::new(),
+    };
+    let finish = linker.require(module, support::FINISH)?;
+    add_start(module, main, finish);
+    linker.pending.push(main);
+    // Copies and heap variables are not placed yet, so any program may turn out to need these.
+    for name in [support::STACK_OVERFLOW, support::REFILL, support::LIST_SLICE] {
+        linker.require(module, name)?;
+    }
+    linker.complete(module)?;
+    prune(module, &linker.helpers);
+    if target.is_hosted { Ok(()) } else { host::refuse_host_features(module) }
+}
+
+fn add_start(module: &mut Module, main: FuncId, finish: FuncId) {
+    let start = module.add_function(Function::new("rt.start", Signature::default()));
+    module.entry = Some(start);
+    let mut code = FunctionBuilder::new(module, start);
+    code.call(main, &[]);
+    code.call(finish, &[]);
+    code.finish();
+}
+
+struct Linker<'a> {
+    importer: Importer<'a>,
+    target: &'a Target,
+    pending: Vec<FuncId>,
+    /// The procedures that later stages may call.
+    helpers: Vec<&'static str>,
+}
+
+impl Linker<'_> {
+    fn require(&mut self, module: &mut Module, name: &'static str) -> Result<FuncId, LowerError> {
+        let function = self.importer.declare(module, name)?;
+        if !self.helpers.contains(&name) {
+            self.helpers.push(name);
+            self.pending.push(function);
+        }
+        Ok(function)
+    }
+
+    /// Gives a body to each function that is reached, and follows what is left of it once tidy.
+    fn complete(&mut self, module: &mut Module) -> Result<(), LowerError> {
+        let mut done = cranelift_entity::EntitySet::new();
+        while let Some(id) = self.pending.pop() {
+            if !done.insert(id) {
+                continue;
+            }
+            let own = module.functions[id].body.take();
+            let needs_tidying = own.is_some();
+            let body = if own.is_some() { own } else { self.importer.import(module, id)? };
+            let Some(mut body) = body else {
+                let name = &module.functions[id].name;
+                if Primitive::named(name).is_none()
+                    && !support::RESOLVED_LATE.contains(&name.as_str())
+                {
+                    return Err(LowerError::Undefined(name.clone()));
+                }
+                continue;
+            };
+            if fold_target_facts(module, &mut body, self.target) || needs_tidying {
+                tidy(&mut body);
+            }
+            self.pending.extend(crate::calls::functions_named_in(module, &body));
+            for name in self.helpers_for(&body) {
+                self.require(module, name)?;
+            }
+            module.functions[id].body = Some(body);
+        }
+        Ok(())
+    }
+
+    fn helpers_for(&self, body: &Body) -> indexmap::IndexSet<&'static str> {
+        let mut names = indexmap::IndexSet::new();
+        for inst in body.insts() {
+            match &inst.op {
+                Op::High(HighOp::Equal, _) if !self.target.has_float => {
+                    names.extend([support::EQUAL_DOUBLES])
+                }
+                Op::High(op, _) => names.extend(support::needed_by(op)),
+                op => names.extend(support::stand_in(
+                    op,
+                    crate::edit::operand_type(op, body),
+                    self.target,
+                )),
+            }
+        }
+        names
+    }
+}
+
+/// Replaces the runtime's questions about the target by their answers, and tells if there were any.
+fn fold_target_facts(module: &Module, body: &mut Body, target: &Target) -> bool {
+    let facts = [
+        (support::WORD_BYTES, target.word.bytes().into()),
+        (support::IS_HOSTED, target.is_hosted.into()),
+    ]
+    .map(|(name, answer)| (module.function_named(name), answer));
+    let mut asked = Vec::new();
+    for block in body.blocks.values_mut() {
+        block.insts.retain(|inst| {
+            let Op::Call(Callee::Direct(callee), _) = inst.op else { return true };
+            let answer = facts.iter().find(|(function, _)| *function == Some(callee));
+            asked.extend(inst.result.zip(answer.map(|(_, answer)| *answer)));
+            answer.is_none()
+        });
+    }
+    let answers: FxHashMap<_, _> = asked
+        .into_iter()
+        .map(|(result, answer)| (result, body.int(body.type_of(result), answer)))
+        .collect();
+    crate::edit::substitute(body, &answers);
+    !answers.is_empty()
+}
