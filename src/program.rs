@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use uncol_ir::{Level, Module};
+use uncol_lower::LowerError;
+use uncol_source::Diagnostic;
 
 use crate::{Diagnostics, Emit, Error, OptLevel, Result, Target, output, stage, targets};
 
@@ -37,8 +39,16 @@ impl Program {
         if self.module.level != Level::High {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
         }
-        let _ = (level, Diagnostics::with, Diagnostics::span_at);
-        Err(Error::internal("high IR cannot be lowered yet"))
+        stage::run("middle", || {
+            let runtime = Module::default();
+            let own = target.libraries()?;
+            let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
+            let (program, machine) = (self.module.clone(), target.machine());
+            let mut low = uncol_lower::lower(program, &libraries, &machine, level, &mut |_, _| {})
+                .map_err(|error| self.refusal(&error, target))?;
+            low.target = Some(target.name().to_owned());
+            Ok(Cow::Owned(low))
+        })
     }
 
     /// The contents of a file that holds the program in `form`.
@@ -75,6 +85,30 @@ impl Program {
 
     fn name(&self) -> String {
         self.path.display().to_string()
+    }
+
+    /// Lays a failure of the middle at the door of the source, of the IR that was given, or ours.
+    fn refusal(&self, error: &LowerError, target: &dyn Target) -> Error {
+        match error {
+            LowerError::NeedsHost { feature, place: Some((file, line, column)) } => {
+                let message = format!("the target `{}` has no {feature}", target.name());
+                let Some(span) = self.warnings.span_at(file, *line, *column) else {
+                    return Error::invalid(format!("{file}:{line}:{column}: {message}"));
+                };
+                let diagnostic = Diagnostic::error(span, message)
+                    .label(format!("this needs {feature}"))
+                    .note("do without it, or choose a host, such as `bytecode` or `native`");
+                Error::Refused(self.warnings.with(diagnostic))
+            }
+            LowerError::Invalid { stage, .. } if stage != "input" => Error::internal(error),
+            _ if self.is_from_source() => Error::internal(error),
+            _ => Error::invalid(error).in_file(&self.name()),
+        }
+    }
+
+    /// Whether one of our frontends made the IR.
+    fn is_from_source(&self) -> bool {
+        self.warnings.sources().iter().len() > 0
     }
 
     /// Low IR holds the runtime and the layouts of one target.
