@@ -183,7 +183,10 @@ impl Translator<'_> {
                     .map(|(operand, index)| self.in_register(operand, outgoing + index));
                 self.plain(Action::Clear, Fields { d, b, ..Fields::default() });
             }
-            _ => self.plain(Action::Stop, Fields::default()),
+            _ => return self.plain(Action::Stop, Fields::default()),
+        }
+        if self.liveness.is_live_before(self.instruction + 1, instruction.d.0) {
+            self.assign(instruction.d.0, Operand::ZERO);
         }
     }
 

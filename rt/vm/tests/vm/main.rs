@@ -1,6 +1,9 @@
 //! Runs low IR and bytecode on the virtual machine.
 
 mod calls;
+mod differential;
+mod generator;
 mod harness;
+mod reference;
 mod registers;
 mod streams;
