@@ -1,0 +1,254 @@
+//! Turns a list of instructions and labels into a section, with branches as long as they need.
+//!
+//! Every branch gets a relocation, so that a linker may delete bytes between it and its target.
+
+use cranelift_entity::{SecondaryMap, entity_impl};
+use goblin::elf::reloc::{R_RISCV_32, R_RISCV_BRANCH, R_RISCV_CALL_PLT, R_RISCV_HI20, R_RISCV_JAL};
+use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S};
+use uncol_ir::Site;
+
+use crate::isa::{Format, Instruction, Opcode, Reg, is_short, split};
+use crate::object::{Definition, Object, Relocation, Section, SectionId, SectionKind, SymbolId};
+
+/// The register that long jumps and far offsets overwrite. It never holds a value for longer.
+pub const SCRATCH: Reg = Reg::T6;
+
+/// A place in the code of one function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(u32);
+entity_impl!(Label);
+
+/// The test of a conditional branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Test(pub Opcode, pub Reg, pub Reg);
+
+impl Test {
+    /// The test that holds exactly when this one does not.
+    #[must_use]
+    pub fn negated(self) -> Self {
+        Self(self.0.negated(), self.1, self.2)
+    }
+
+    fn over(self, distance: i32) -> Instruction {
+        Instruction::branch(self.0, self.1, self.2, distance)
+    }
+}
+
+/// One line of assembly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    /// An instruction that is complete.
+    Plain(Instruction),
+    /// An `addi`, a load or a store that adds a symbol's address to its immediate. A `lui` before
+    /// it sets its base register, unless the linker finds that `gp` serves.
+    Symbolic(Instruction, SymbolId),
+    /// A call.
+    Call(SymbolId),
+    /// A jump to another function, which may overwrite `t1`.
+    Tail(SymbolId),
+    /// A conditional branch.
+    Branch(Test, Label),
+    /// A jump.
+    Jump(Label),
+    /// The place of a label.
+    Label(Label),
+    /// The start of a source line's code.
+    Line(Site),
+    /// Four bytes of data.
+    Word(u32),
+    /// Four bytes with a symbol's value.
+    WordOf(SymbolId),
+}
+
+/// Code under construction.
+#[derive(Clone, Debug, Default)]
+pub struct Code {
+    /// What it consists of.
+    pub items: Vec<Item>,
+}
+
+impl Code {
+    /// Appends a complete instruction.
+    pub fn plain(&mut self, instruction: Instruction) {
+        self.items.push(Item::Plain(instruction));
+    }
+
+    /// Appends any item.
+    pub fn push(&mut self, item: Item) {
+        self.items.push(item);
+    }
+
+    /// Sets `to` to `number`.
+    pub fn number(&mut self, to: Reg, number: i32) {
+        let (high, low) = split(number);
+        if high != 0 {
+            self.plain(Instruction::wide(Opcode::Lui, to, high));
+        }
+        if high == 0 || low != 0 {
+            let from = if high == 0 { Reg::ZERO } else { to };
+            self.plain(Instruction::immediate(Opcode::Addi, to, from, low));
+        }
+    }
+
+    /// Sets `to` to the value of `symbol` plus `addend`.
+    pub fn address(&mut self, to: Reg, symbol: SymbolId, addend: i32) {
+        self.push(Item::Symbolic(Instruction::immediate(Opcode::Addi, to, to, addend), symbol));
+    }
+
+    /// Appends an `addi`, a load or a store whose immediate may have any size.
+    pub fn far(&mut self, instruction: Instruction) {
+        if is_short(instruction.imm) {
+            return self.plain(instruction);
+        }
+        let (high, low) = split(instruction.imm);
+        self.plain(Instruction::wide(Opcode::Lui, SCRATCH, high));
+        self.plain(Instruction::register(Opcode::Add, SCRATCH, SCRATCH, instruction.rs1));
+        self.plain(Instruction { rs1: SCRATCH, imm: low, ..instruction });
+    }
+
+    /// Adds the code to `object` as the function `symbol`, in a section of its own.
+    pub fn define(&self, object: &mut Object, symbol: SymbolId) -> SectionId {
+        let (sizes, places) = self.measure();
+        let name = format!(".text.{}", object.symbols[symbol].name);
+        let section = Section::new(name, SectionKind::Code, 4, Vec::new());
+        let mut encoder = Encoder { object, section, places, symbols: SecondaryMap::new() };
+        for (&item, size) in self.items.iter().zip(sizes) {
+            encoder.item(item, size);
+        }
+        let section = encoder.section;
+        object.define(symbol, section)
+    }
+
+    /// Each item's size and each label's offset. Branches start short and grow until all reach.
+    fn measure(&self) -> (Vec<u32>, SecondaryMap<Label, u32>) {
+        let shortest = |item: &Item| match item {
+            Item::Label(_) | Item::Line(_) => 0,
+            Item::Symbolic(..) | Item::Call(_) | Item::Tail(_) => 8,
+            _ => 4,
+        };
+        let mut sizes: Vec<u32> = self.items.iter().map(shortest).collect();
+        let mut places = SecondaryMap::<Label, u32>::new();
+        loop {
+            let mut offset = 0;
+            for (item, size) in self.items.iter().zip(&sizes) {
+                if let Item::Label(label) = *item {
+                    places[label] = offset;
+                }
+                offset += size;
+            }
+            let (mut offset, mut has_grown) = (0_u32, false);
+            for (item, size) in self.items.iter().zip(&mut sizes) {
+                let to = |label: Label| places[label].wrapping_sub(offset) as i32;
+                let jump = |distance| if Format::Jump.holds(distance) { 4 } else { 8 };
+                let needed = match *item {
+                    Item::Jump(label) => jump(to(label)),
+                    Item::Branch(_, label) if !Format::Branch.holds(to(label)) => {
+                        4 + jump(to(label) - 4)
+                    }
+                    _ => 0,
+                };
+                offset += *size;
+                has_grown |= needed > *size;
+                *size = needed.max(*size);
+            }
+            if !has_grown {
+                return (sizes, places);
+            }
+        }
+    }
+}
+
+/// Writes items whose sizes are settled.
+struct Encoder<'a> {
+    object: &'a mut Object,
+    section: Section,
+    places: SecondaryMap<Label, u32>,
+    symbols: SecondaryMap<Label, Option<SymbolId>>,
+}
+
+impl Encoder<'_> {
+    fn item(&mut self, item: Item, size: u32) {
+        match item {
+            Item::Plain(instruction) => self.word(instruction.encode()),
+            Item::Symbolic(instruction, symbol) => {
+                // `gp` cannot be set relative to itself.
+                let relaxable = instruction.rd != Reg::GP;
+                self.relocate(R_RISCV_HI20, symbol, instruction.imm, relaxable);
+                self.word(Instruction::wide(Opcode::Lui, instruction.rs1, 0).encode());
+                let is_store = instruction.op.format() == Format::Store;
+                let kind = if is_store { R_RISCV_LO12_S } else { R_RISCV_LO12_I };
+                self.relocate(kind, symbol, instruction.imm, relaxable);
+                self.word(Instruction { imm: 0, ..instruction }.encode());
+            }
+            Item::Call(symbol) => self.long_jump(symbol, Reg::RA, Reg::RA, true),
+            Item::Tail(symbol) => self.long_jump(symbol, Reg::ZERO, Reg::T1, true),
+            Item::Branch(test, label) if size == 4 => {
+                let symbol = self.symbol(label);
+                self.relocate(R_RISCV_BRANCH, symbol, 0, false);
+                self.word(test.over(self.distance(label)).encode());
+            }
+            Item::Branch(test, label) => {
+                let past = self.label_at(self.section.size + size);
+                self.relocate(R_RISCV_BRANCH, past, 0, false);
+                self.word(test.negated().over(size as i32).encode());
+                self.jump(label, size - 4);
+            }
+            Item::Jump(label) => self.jump(label, size),
+            Item::Label(_) => {}
+            Item::Line(site) => {
+                let (lines, offset) = (&mut self.section.lines, self.section.size);
+                lines.pop_if(|last| last.0 == offset);
+                if lines.last().is_none_or(|last| last.1 != site) {
+                    lines.push((offset, site));
+                }
+            }
+            Item::Word(word) => self.word(word),
+            Item::WordOf(symbol) => {
+                self.relocate(R_RISCV_32, symbol, 0, false);
+                self.word(0);
+            }
+        }
+    }
+
+    fn jump(&mut self, label: Label, size: u32) {
+        let symbol = self.symbol(label);
+        if size == 4 {
+            self.relocate(R_RISCV_JAL, symbol, 0, false);
+            self.word(Instruction::wide(Opcode::Jal, Reg::ZERO, self.distance(label)).encode());
+        } else {
+            self.long_jump(symbol, Reg::ZERO, SCRATCH, false);
+        }
+    }
+
+    fn long_jump(&mut self, symbol: SymbolId, link: Reg, through: Reg, relaxable: bool) {
+        self.relocate(R_RISCV_CALL_PLT, symbol, 0, relaxable);
+        self.word(Instruction::wide(Opcode::Auipc, through, 0).encode());
+        self.word(Instruction::immediate(Opcode::Jalr, link, through, 0).encode());
+    }
+
+    fn distance(&self, label: Label) -> i32 {
+        self.places[label].wrapping_sub(self.section.size) as i32
+    }
+
+    fn symbol(&mut self, label: Label) -> SymbolId {
+        let symbol = self.symbols[label].unwrap_or_else(|| self.label_at(self.places[label]));
+        *self.symbols[label].insert(symbol)
+    }
+
+    fn label_at(&mut self, offset: u32) -> SymbolId {
+        let symbol = self.object.local(format!(".L{}", self.object.symbols.len()));
+        let section = self.object.sections.next_key();
+        self.object.symbols[symbol].definition = Definition::At(section, offset);
+        symbol
+    }
+
+    fn relocate(&mut self, kind: u32, symbol: SymbolId, addend: i32, relaxable: bool) {
+        let (offset, symbol) = (self.section.size, Some(symbol));
+        self.section.relocations.push(Relocation { offset, kind, symbol, addend, relaxable });
+    }
+
+    fn word(&mut self, word: u32) {
+        self.section.bytes.extend(word.to_le_bytes());
+        self.section.size += 4;
+    }
+}

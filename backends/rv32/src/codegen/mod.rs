@@ -1,0 +1,143 @@
+//! From low IR to an object.
+//!
+//! Each function goes through `select` to machine instructions on virtual registers, through
+//! `regalloc2`, and through `emit` to blocks of real instructions. When all frames are known,
+//! `stack` decides which functions check for overflow, and `arrange` lays out each one's code.
+
+mod abi;
+mod arrange;
+mod data;
+mod emit;
+mod frame;
+mod loops;
+mod machine;
+mod select;
+mod stack;
+
+use cranelift_entity::PrimaryMap;
+use uncol_ir::{FuncId, Function, Global, Level, Module, Target, WordSize};
+
+pub use abi::{LEAST_INT, STACK_LIMIT};
+
+use crate::assembler::{Code, Item};
+use crate::isa::Reg;
+use crate::object::{Definition, Object, SymbolId};
+use crate::symbols;
+
+/// What this back end asks of low IR.
+pub const TARGET: Target = Target {
+    word: WordSize::Bits32,
+    has_float: false,
+    has_wide_division: false,
+    tail_call_words: abi::ARGUMENT_REGISTERS,
+    is_hosted: false,
+};
+
+/// Why verified IR could not be compiled.
+#[derive(Debug, thiserror::Error)]
+pub enum CompileError {
+    /// The module is for another kind of machine.
+    #[error("RV32 needs low IR for 32-bit words")]
+    WrongLevel,
+    /// A function or a global has something that [`TARGET`] rules out.
+    #[error("`{name}` has {what}, which low IR for RV32 cannot have")]
+    Unsupported {
+        /// The function or the global.
+        name: String,
+        /// What it has.
+        what: &'static str,
+    },
+    /// The register allocator refused.
+    #[error("cannot allocate registers in `{name}`: {cause}")]
+    Allocation {
+        /// The function.
+        name: String,
+        /// The allocator's reason.
+        cause: regalloc2::RegAllocError,
+    },
+}
+
+/// What is ruled out, in words that fit [`CompileError::Unsupported`].
+struct Unsupported(&'static str);
+
+impl Unsupported {
+    fn in_symbol(self, name: &str) -> CompileError {
+        CompileError::Unsupported { name: name.to_owned(), what: self.0 }
+    }
+}
+
+/// The object's symbol for each function and global.
+struct Names {
+    functions: PrimaryMap<FuncId, SymbolId>,
+    globals: PrimaryMap<Global, SymbolId>,
+}
+
+/// Compiles verified low IR. A function without a body becomes an undefined symbol, and must
+/// use no stack.
+pub fn compile(module: &Module) -> Result<Object, CompileError> {
+    if module.level != Level::Low(WordSize::Bits32) {
+        return Err(CompileError::WrongLevel);
+    }
+    let mut object = Object::default();
+    object.files = module.positions.files.clone();
+    let name = |function: &Function| match function.body {
+        Some(_) => object.local(local_name(&function.name)),
+        None => object.global(&function.name),
+    };
+    let functions = module.functions.values().map(name).collect();
+    let globals =
+        module.globals.values().map(|global| object.local(local_name(&global.name))).collect();
+    let names = Names { functions, globals };
+
+    let mut allocator = machine::Allocator::default();
+    let mut emitted = PrimaryMap::<FuncId, _>::new();
+    for function in module.functions.values() {
+        let Some(body) = &function.body else {
+            emitted.push(None);
+            continue;
+        };
+        let name = &function.name;
+        let selected = select::select(module, body, &names).map_err(|it| it.in_symbol(name))?;
+        let allocation = (allocator.run(&selected))
+            .map_err(|cause| CompileError::Allocation { name: name.clone(), cause })?;
+        let function = emit::emit(&selected, allocation, &names);
+        emitted.push(Some(function.map_err(|it| it.in_symbol(name))?));
+    }
+
+    let plan = stack::plan(module, &emitted)?;
+    let overflow = module.stack_overflow.map(|id| overflow_entry(&mut object, names.functions[id]));
+    for (id, function) in emitted {
+        let Some(function) = function else { continue };
+        let site = module.positions.site(module.functions[id].position);
+        let check = overflow.map(|handler| frame::StackCheck { handler, site });
+        arrange::arrange(function, plan.guards[id], check).define(&mut object, names.functions[id]);
+    }
+    data::define_globals(module, &names, &mut object)?;
+
+    let main = module.entry.map(|entry| object.symbols[names.functions[entry]].definition);
+    for (name, definition) in [
+        (symbols::MAIN, main.unwrap_or(Definition::Undefined)),
+        (symbols::STACK_RESERVE, Definition::Absolute(plan.reserve)),
+        (symbols::STACK_LEAST, Definition::Absolute(plan.least)),
+    ] {
+        let symbol = object.global(name);
+        object.symbols[symbol].definition = definition;
+    }
+    Ok(object)
+}
+
+/// Defines the code that a failed stack check jumps to. No active call will be returned to, so
+/// the handler gets the whole stack.
+fn overflow_entry(object: &mut Object, handler: SymbolId) -> SymbolId {
+    let mut code = Code::default();
+    code.address(Reg::SP, object.global(symbols::STACK_TOP), 0);
+    code.push(Item::Tail(handler));
+    let symbol = object.local("__uncol_stack_overflow");
+    code.define(object, symbol);
+    symbol
+}
+
+/// The name of a symbol for the program's own use, which differs from all in [`symbols`].
+fn local_name(name: &str) -> String {
+    if name.starts_with('_') { format!("{name}.0") } else { name.to_owned() }
+}

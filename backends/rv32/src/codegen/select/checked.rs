@@ -1,0 +1,137 @@
+//! Checks, and arithmetic whose result must lie within ±(2³¹ - 1).
+
+use regalloc2::{Operand, OperandConstraint, OperandKind, OperandPos};
+use smallvec::smallvec;
+use uncol_ir::{BinaryOp, CheckedOp, FuncId, Trap, Value};
+
+use super::compare::Condition;
+use super::{Fact, Selector, ZERO};
+use crate::codegen::abi::Arguments;
+use crate::codegen::machine::{Fatal, Kind, Operands, Word};
+use crate::isa::Opcode;
+
+const LEAST: Word = Word::Int(i32::MIN);
+
+impl Fatal {
+    /// Operands that keep the arguments alive, in a register or in the frame.
+    pub(super) fn operands(&self, position: OperandPos) -> impl Iterator<Item = Operand> {
+        self.args.iter().filter_map(move |&(_, word)| match word {
+            Word::Virtual(register) => {
+                Some(Operand::new(register, OperandConstraint::Any, OperandKind::Use, position))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Selector<'_> {
+    pub(super) fn trap(&mut self, trap: &Trap) -> Box<Fatal> {
+        self.fatal(trap.handler, Some(Word::Int(self.site.0 as i32)), &trap.args)
+    }
+
+    /// A call of `callee`, which never returns, with `first` before the `rest`.
+    pub(super) fn fatal(
+        &mut self,
+        callee: FuncId,
+        first: Option<Word>,
+        rest: &[Value],
+    ) -> Box<Fatal> {
+        let mut locations = Arguments::default();
+        let mut args = Vec::new();
+        args.extend(locations.next(first.iter().len()).zip(first));
+        for &value in rest {
+            args.extend(locations.next(self.width(value)).zip(self.words(value)));
+        }
+        self.outgoing = self.outgoing.max(locations.stack);
+        Box::new(Fatal { callee, args })
+    }
+
+    fn fail_if(&mut self, condition: Condition, fatal: Box<Fatal>) {
+        let (op, mut operands) = self.test(condition);
+        operands.extend(fatal.operands(OperandPos::Early));
+        self.effect(Kind::FailIf(op, fatal), operands);
+    }
+
+    pub(super) fn check(&mut self, truth: Word, fatal: Box<Fatal>) {
+        if let Some(Fact::Both(first, second)) = self.fact(truth) {
+            self.fail_if(first.negated(), fatal.clone());
+            self.fail_if(second.negated(), fatal);
+        } else if !matches!(truth, Word::Int(number) if number != 0) {
+            self.fail_if(self.condition(truth).negated(), fatal);
+        }
+    }
+
+    pub(super) fn checked(&mut self, op: CheckedOp, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+        match (op, a, b) {
+            (CheckedOp::Add, a, Word::Int(number)) | (CheckedOp::Add, Word::Int(number), a) => {
+                self.checked_step(a, number, fatal)
+            }
+            (CheckedOp::Sub, _, Word::Int(number)) if number != i32::MIN => {
+                self.checked_step(a, -number, fatal)
+            }
+            (CheckedOp::Sub, ZERO, _) => {
+                self.fail_if(Condition(Opcode::Beq, b, LEAST), fatal);
+                self.binary(BinaryOp::Sub, a, b)
+            }
+            (CheckedOp::Add, ..) => self.checked_sum(Opcode::Add, a, b, fatal),
+            (CheckedOp::Sub, ..) => self.checked_sum(Opcode::Sub, a, b, fatal),
+            (CheckedOp::Mul, Word::Int(_), _) => self.checked_product(b, a, fatal),
+            (CheckedOp::Mul, ..) => self.checked_product(a, b, fatal),
+        }
+    }
+
+    /// `a` plus a constant, which takes one comparison.
+    fn checked_step(&mut self, a: Word, step: i32, fatal: Box<Fatal>) -> Word {
+        let tests_result = step == 1 && fatal.operands(OperandPos::Early).next().is_none();
+        if step <= 0 {
+            self.fail_if(Condition(Opcode::Bge, Word::Int(i32::MIN.wrapping_sub(step)), a), fatal);
+            self.add(a, Word::Int(step))
+        } else if self.can_hoist() && !tests_result {
+            // Testing first lets the sum take the register of `a`.
+            self.fail_if(Condition(Opcode::Blt, Word::Int(i32::MAX - step), a), fatal);
+            self.add(a, Word::Int(step))
+        } else {
+            let sum = self.add(a, Word::Int(step));
+            let (op, bound) = if tests_result { (Opcode::Beq, LEAST) } else { (Opcode::Blt, a) };
+            self.fail_if(Condition(op, sum, bound), fatal);
+            sum
+        }
+    }
+
+    fn checked_sum(&mut self, op: Opcode, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+        let result = self.new_register();
+        let a = self.input(a);
+        // The test of a sum reads `b` after the result is written.
+        let b = match op {
+            Opcode::Add => Operand::reg_use_at_end(self.shared(b)),
+            _ => self.input(b),
+        };
+        let mut operands: Operands = smallvec![Operand::reg_def(result), a, b];
+        operands.extend(fatal.operands(OperandPos::Late));
+        self.effect(Kind::Checked(op, fatal), operands);
+        Word::Virtual(result)
+    }
+
+    fn checked_product(&mut self, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+        match b {
+            ZERO => return ZERO,
+            Word::Int(factor) if self.can_hoist() => {
+                let most = i32::MAX as u32 / factor.unsigned_abs();
+                let shifted = self.add(a, Word::Int(most as i32));
+                self.fail_if(Condition(Opcode::Bltu, Word::Int((2 * most) as i32), shifted), fatal);
+                return self.binary(BinaryOp::Mul, a, b);
+            }
+            _ => {}
+        }
+        let product = self.binary(BinaryOp::Mul, a, b);
+        let (found, wanted) = match b {
+            Word::Int(factor @ 1..) if factor.count_ones() == 1 => {
+                (self.shift(BinaryOp::AShr, product, factor.ilog2() as i32), a)
+            }
+            _ => (self.on_registers(Opcode::Mulh, a, b), self.shift(BinaryOp::AShr, product, 31)),
+        };
+        self.fail_if(Condition(Opcode::Bne, found, wanted), fatal.clone());
+        self.fail_if(Condition(Opcode::Beq, product, LEAST), fatal);
+        product
+    }
+}

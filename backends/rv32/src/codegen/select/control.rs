@@ -1,0 +1,203 @@
+//! Blocks, edges, parameters, calls and returns.
+
+use regalloc2::{Operand, OperandPos, VReg};
+use smallvec::{SmallVec, smallvec};
+use uncol_ir::{Block, BlockData, Callee, Edge, Inst, Op, Terminator, Value};
+
+use super::{Pair, Selector, ZERO};
+use crate::codegen::Unsupported;
+use crate::codegen::abi::{Arguments, CALL_TARGET, Location, RESULTS, physical};
+use crate::codegen::loops::is_cold;
+use crate::codegen::machine::{Area, Fatal, Kind, MachineBlock, Operands, Place, Word};
+use crate::isa::Opcode;
+
+impl Selector<'_> {
+    /// Makes the machine blocks, with one for each edge that may need moves of its own.
+    pub(super) fn make_blocks(&mut self) {
+        for &block in &self.loops.order {
+            self.numbers[block] = self.blocks.len();
+            let data = &self.body.blocks[block];
+            let params = if block == Block::ENTRY { &[][..] } else { &data.params };
+            let params = params.iter().flat_map(|&param| self.define(param)).collect();
+            let cold =
+                |block| MachineBlock { is_cold: is_cold(self.body, block), ..Default::default() };
+            self.blocks.push(MachineBlock { params, ..cold(block) });
+            if let Terminator::Branch(_, edges) = &data.terminator {
+                for edge in edges {
+                    if self.needs_block(edge) {
+                        self.blocks.push(cold(edge.block));
+                    }
+                }
+            }
+        }
+    }
+
+    fn needs_block(&self, edge: &Edge) -> bool {
+        self.loops.entries[edge.block] > 1 || !edge.args.is_empty()
+    }
+
+    /// Gives `value` new registers.
+    fn define(&mut self, value: Value) -> SmallVec<[VReg; 2]> {
+        let registers: SmallVec<[VReg; 2]> =
+            (0..self.width(value)).map(|_| self.new_register()).collect();
+        let half = |index: usize| registers.get(index).map_or(ZERO, |&it| Word::Virtual(it));
+        self.values[value] = Some([half(0), half(1)]);
+        registers
+    }
+
+    pub(super) fn receive_parameters(&mut self) {
+        let mut locations = Arguments::default();
+        let mut words = Vec::new();
+        for &param in self.body.params() {
+            words.extend(locations.next(self.width(param)).zip(self.define(param)));
+        }
+        let in_register = |&(location, register)| match location {
+            Location::Register(fixed) => Some(Operand::reg_fixed_def(register, physical(fixed))),
+            Location::Stack(_) => None,
+        };
+        self.effect(Kind::Enter, words.iter().filter_map(in_register).collect());
+        for (location, register) in words {
+            if let Location::Stack(offset) = location {
+                let load = Kind::At(Opcode::Lw, Place(Area::Incoming, offset));
+                self.effect(load, smallvec![Operand::reg_def(register)]);
+            }
+        }
+    }
+
+    pub(super) fn block(&mut self, block: Block) -> Result<(), Unsupported> {
+        (self.source, self.current) = (block, self.numbers[block]);
+        self.recent.clear();
+        let BlockData { insts, terminator, end_position, .. } = &self.body.blocks[block];
+        // A call that nothing follows needs no way back, and so no frame.
+        if *terminator == Terminator::Unreachable
+            && let [insts @ .., Inst { op: Op::Call(Callee::Direct(callee), args), position, .. }] =
+                &insts[..]
+        {
+            insts.iter().try_for_each(|inst| self.instruction(inst))?;
+            self.site = self.module.positions.site(*position);
+            let fatal = self.fatal(*callee, None, args);
+            self.fail(fatal);
+            return Ok(());
+        }
+        insts.iter().try_for_each(|inst| self.instruction(inst))?;
+        self.site = self.module.positions.site(*end_position);
+        match terminator {
+            Terminator::Jump(edge) => self.jump(edge),
+            Terminator::Branch(truth, edges) => self.branch(self.word(*truth), edges),
+            Terminator::Return(value) => self.leave(*value),
+            Terminator::TailCall(callee, args) => {
+                let (target, operands) = self.pass(*callee, args, true)?;
+                self.effect(Kind::TailCall(target), operands);
+            }
+            Terminator::Trap(trap) => {
+                let fatal = self.trap(trap);
+                self.fail(fatal);
+            }
+            Terminator::Unreachable => self.effect(Kind::Unreachable, Operands::new()),
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, fatal: Box<Fatal>) {
+        let operands = fatal.operands(OperandPos::Early).collect();
+        self.effect(Kind::Fail(fatal), operands);
+    }
+
+    fn leave(&mut self, value: Option<Value>) {
+        let mut operands = Operands::new();
+        for (word, fixed) in value.map(|value| self.words(value)).into_iter().flatten().zip(RESULTS)
+        {
+            operands.push(Operand::reg_fixed_use(self.private(word), physical(fixed)));
+        }
+        self.effect(Kind::Return, operands);
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let target = &self.body.blocks[edge.block];
+        if let ([], Terminator::Return(value)) = (&target.insts[..], &target.terminator) {
+            // Returning from here saves the jump, and may save a frame. One edge stays, since the
+            // allocator wants every block to be reached.
+            if self.entered_from[edge.block].is_some() {
+                let passed = target.params.iter().position(|param| Some(*param) == *value);
+                return self.leave(passed.map(|index| edge.args[index]).or(*value));
+            }
+        }
+        let words: Vec<Word> = edge.args.iter().flat_map(|&arg| self.words(arg)).collect();
+        let args = words.into_iter().map(|word| self.private(word)).collect();
+        self.effect(Kind::Jump, Operands::new());
+        self.entered_from[edge.block].get_or_insert(self.current);
+        let block = &mut self.blocks[self.current];
+        block.args = args;
+        block.successors.push(regalloc2::Block::new(self.numbers[edge.block]));
+    }
+
+    fn branch(&mut self, truth: Word, edges: &[Edge; 2]) {
+        let (op, operands) = self.test(self.condition(truth));
+        self.effect(Kind::Branch(op), operands);
+        let from = self.current;
+        for edge in edges {
+            let mut to = self.numbers[edge.block];
+            if self.needs_block(edge) {
+                self.current += 1;
+                to = self.current;
+                self.jump(edge);
+            }
+            self.blocks[from].successors.push(regalloc2::Block::new(to));
+        }
+    }
+
+    pub(super) fn call(
+        &mut self,
+        callee: Callee,
+        args: &[Value],
+        result: Option<Value>,
+    ) -> Result<Pair, Unsupported> {
+        let (target, mut operands) = self.pass(callee, args, false)?;
+        let registers = result.map(|value| self.define(value)).unwrap_or_default();
+        for (register, fixed) in registers.into_iter().zip(RESULTS) {
+            operands.push(Operand::reg_fixed_def(register, physical(fixed)));
+        }
+        self.effect(Kind::Call(target), operands);
+        self.recent.clear();
+        Ok(result.map_or([ZERO; 2], |value| self.pair(value)))
+    }
+
+    /// Puts a call's arguments in place, and gives its target and operands.
+    fn pass(
+        &mut self,
+        callee: Callee,
+        args: &[Value],
+        is_tail: bool,
+    ) -> Result<(Option<uncol_ir::FuncId>, Operands), Unsupported> {
+        let mut locations = Arguments::default();
+        let mut words = Vec::new();
+        for &arg in args {
+            words.extend(locations.next(self.width(arg)).zip(self.words(arg)));
+        }
+        if is_tail && locations.stack > 0 {
+            return Err(Unsupported("a tail call with more than 8 words of arguments"));
+        }
+        self.outgoing = self.outgoing.max(locations.stack);
+        let target = match callee {
+            Callee::Direct(function) => Some(function),
+            Callee::Indirect(address) => {
+                words.insert(0, (Location::Register(CALL_TARGET), self.word(address)));
+                None
+            }
+            Callee::Closure(_) => return Err(Unsupported("a call of a closure")),
+        };
+        let mut operands = Operands::new();
+        for (location, word) in words.into_iter().rev() {
+            match location {
+                Location::Register(fixed) => {
+                    operands.push(Operand::reg_fixed_use(self.private(word), physical(fixed)));
+                }
+                Location::Stack(offset) => {
+                    let area = Word::Address(Place(Area::Outgoing, 0));
+                    self.store_word(Opcode::Sw, area, offset, word);
+                }
+            }
+        }
+        Ok((target, operands))
+    }
+}

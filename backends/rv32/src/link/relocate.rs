@@ -1,0 +1,102 @@
+//! Fills in the places that depend on addresses.
+
+use goblin::elf::header::EM_RISCV;
+use goblin::elf::reloc::{self as r, r_to_str};
+
+use super::LinkError;
+use super::layout::Layout;
+use super::relax::gp_offset;
+use super::resolve::Program;
+use crate::isa::{Format, Reg, split};
+use crate::object::{Definition, Relocation, SectionId};
+
+/// `goblin` has no name for this one: a word with a distance.
+const R_RISCV_32_PCREL: u32 = 57;
+
+pub(super) fn apply(program: &mut Program, layout: &Layout) -> Result<(), LinkError> {
+    for id in program.kept.clone() {
+        let mut bytes = std::mem::take(&mut program.sections[id].bytes);
+        for relocation in &program.sections[id].relocations {
+            let place = bytes.get_mut(relocation.offset as usize..).unwrap_or_default();
+            fill(program, layout, id, relocation, place).map_err(|problem| {
+                let kind = r_to_str(relocation.kind, EM_RISCV);
+                let target = relocation.symbol.map_or("", |symbol| &program.symbols[symbol].name);
+                LinkError::Relocation {
+                    place: format!("{} at {:#x}", program.describe(id), relocation.offset),
+                    problem: format!("the relocation {kind} against `{target}` {problem}"),
+                }
+            })?;
+        }
+        program.sections[id].bytes = bytes;
+    }
+    Ok(())
+}
+
+/// Applies `relocation` to the bytes that start at its place.
+fn fill(
+    program: &Program,
+    layout: &Layout,
+    section: SectionId,
+    relocation: &Relocation,
+    place: &mut [u8],
+) -> Result<(), &'static str> {
+    let target = layout.target(program, relocation);
+    let distance = distance(program, layout, section, relocation);
+    let low_format = match relocation.kind {
+        r::R_RISCV_LO12_S | r::R_RISCV_PCREL_LO12_S => Format::Store,
+        _ => Format::Immediate,
+    };
+    match relocation.kind {
+        r::R_RISCV_32 => update(place, |_| Some(target)),
+        R_RISCV_32_PCREL => update(place, |_| Some(distance as u32)),
+        r::R_RISCV_ADD32 => update(place, |word| Some(word.wrapping_add(target))),
+        r::R_RISCV_SUB32 => update(place, |word| Some(word.wrapping_sub(target))),
+        r::R_RISCV_BRANCH => patch(place, Format::Branch, distance),
+        r::R_RISCV_JAL => patch(place, Format::Jump, distance),
+        r::R_RISCV_CALL | r::R_RISCV_CALL_PLT => {
+            patch(place, Format::Upper, split(distance).0)?;
+            patch(&mut place[4..], Format::Immediate, split(distance).1)
+        }
+        r::R_RISCV_HI20 => patch(place, Format::Upper, split(target as i32).0),
+        r::R_RISCV_LO12_I | r::R_RISCV_LO12_S => match gp_offset(program, layout, relocation) {
+            Some(offset) => {
+                update(place, |word| Some(word & !(31 << 15) | u32::from(Reg::GP.number()) << 15))?;
+                patch(place, low_format, offset)
+            }
+            None => patch(place, low_format, split(target as i32).1),
+        },
+        r::R_RISCV_PCREL_HI20 => patch(place, Format::Upper, split(distance).0),
+        r::R_RISCV_PCREL_LO12_I | r::R_RISCV_PCREL_LO12_S => {
+            let whole = paired_distance(program, layout, relocation).ok_or("names no `auipc`")?;
+            patch(place, low_format, split(whole).1)
+        }
+        _ => Err("is not supported; compile with `-fno-pic`"),
+    }
+}
+
+fn distance(program: &Program, layout: &Layout, section: SectionId, entry: &Relocation) -> i32 {
+    let here = layout.address(section).wrapping_add(entry.offset);
+    layout.target(program, entry).wrapping_sub(here) as i32
+}
+
+/// The distance that the `auipc` at the label of `low` starts to span.
+fn paired_distance(program: &Program, layout: &Layout, low: &Relocation) -> Option<i32> {
+    let Definition::At(section, offset) = program.symbols[low.symbol?].definition else {
+        return None;
+    };
+    let all = &program.sections[section].relocations;
+    let from_label = &all[all.partition_point(|entry| entry.offset < offset)..];
+    let mut at_label = from_label.iter().take_while(|entry| entry.offset == offset);
+    let high = at_label.find(|entry| entry.kind == r::R_RISCV_PCREL_HI20)?;
+    Some(distance(program, layout, section, high))
+}
+
+fn patch(place: &mut [u8], format: Format, imm: i32) -> Result<(), &'static str> {
+    update(place, |word| format.patch(word, imm))
+}
+
+fn update(place: &mut [u8], change: impl FnOnce(u32) -> Option<u32>) -> Result<(), &'static str> {
+    let bytes = place.first_chunk_mut().ok_or("lies beyond the end of its section")?;
+    *bytes = change(u32::from_le_bytes(*bytes)).ok_or("does not reach")?.to_le_bytes();
+    Ok(())
+}
