@@ -1,36 +1,184 @@
 //! The order of the passes.
 
-use uncol_ir::Module;
+use uncol_ir::{Body, FuncId, Module, Op};
 
+use crate::analysis::effects::Effects;
+use crate::analysis::outside::Outside;
+use crate::edit::{bodies_mut, with_body};
+use crate::passes::globals::remove_idle_globals;
+use crate::passes::inline::{Policy, inline_calls, unroll_recursion};
+use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops};
 use crate::passes::no_return::infer_no_return;
-use crate::{prune, tidy};
+use crate::passes::parameters::remove_parameters;
+use crate::passes::prune::prune_functions;
+use crate::passes::ranges::Ranges;
+use crate::passes::split::split_objects;
+use crate::passes::tail_loops::make_tail_loops;
+use crate::passes::thread::thread_jumps;
+use crate::tidy::{Surroundings, tidy_within};
+use crate::{CallGraph, prune, tidy};
 
 /// How hard to optimise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum OptLevel {
     /// Only tidies, so that the code follows the source.
     O0,
-    /// Runs the passes that do not make the code larger.
+    /// Runs the passes that hardly make the code larger.
     O1,
-    /// Also inlines more, and copies parts of loops.
+    /// Also inlines for speed, and copies parts of loops.
     #[default]
     O2,
 }
 
-/// Optimises a module of [`Level::Lowering`](uncol_ir::Level), and drops what it does not reach.
+/// Optimises a module below high IR, and drops what it does not reach.
 ///
 /// The functions and globals named in `keep` stay as they are seen from outside, for code that
 /// is added later. `observe` gets the name of each stage, and the module after it.
 pub fn optimise(
     module: &mut Module,
-    _level: OptLevel,
+    level: OptLevel,
     keep: &[&str],
     observe: &mut dyn FnMut(&str, &Module),
 ) {
     prune(module, keep);
-    module.functions.values_mut().filter_map(|function| function.body.as_mut()).for_each(tidy);
     infer_no_return(module);
-    module.functions.values_mut().filter_map(|function| function.body.as_mut()).for_each(tidy);
+    bodies_mut(module).for_each(tidy);
     prune(module, keep);
     observe("tidy", module);
+    if level == OptLevel::O0 || module.level.word().is_none() {
+        return;
+    }
+
+    let mut ranges = Ranges::default();
+    Program::new(module, level, keep).inline_bottom_up(module, &mut ranges);
+    let mut ranges = ranges.renumbered(&prune_functions(module, keep));
+    infer_no_return(module);
+    observe("inline", module);
+
+    let program = Program::new(module, level, keep);
+    remove_idle_globals(module, &program.effects);
+    remove_parameters(module, &program.graph, &program.outside);
+    observe("parameters", module);
+    program.narrow_top_down(module, &mut ranges);
+    observe("ranges", module);
+    for id in module.functions.keys() {
+        with_body(module, id, |module, body| program.reshape_cycles(module, id, body));
+    }
+    infer_no_return(module);
+    prune(module, keep);
+    observe("loops", module);
+}
+
+/// What the passes over single functions know of the whole module.
+struct Program {
+    level: OptLevel,
+    graph: CallGraph,
+    outside: Outside,
+    effects: Effects,
+}
+
+impl Program {
+    fn new(module: &Module, level: OptLevel, keep: &[&str]) -> Self {
+        let (graph, outside) = (CallGraph::new(module), Outside::new(module, keep));
+        let effects = Effects::new(module, &graph, &outside);
+        Self { level, graph, outside, effects }
+    }
+
+    fn tidy(&self, module: &Module, id: FuncId, body: &mut Body) {
+        let result = module.functions[id].signature.result;
+        tidy_within(body, Surroundings { module, effects: &self.effects, result });
+    }
+
+    /// Simplifies each function before its callers, which so see its true size and its result.
+    fn inline_bottom_up(&self, module: &mut Module, ranges: &mut Ranges) {
+        let mut policy = Policy::new(module, self.level, &self.graph, &self.outside);
+        for &id in self.graph.components().iter().flatten() {
+            with_body(module, id, |module, body| {
+                self.inline(module, &mut policy, id, body);
+                if module.level.word().is_some_and(|word| split_objects(body, word)) {
+                    self.tidy(module, id, body);
+                }
+                self.narrow(module, ranges, id, body, false);
+            });
+            policy.offer(id, &module.functions[id]);
+        }
+    }
+
+    /// Inlines again as long as that makes indirect calls direct, as for a curried function.
+    fn inline(&self, module: &mut Module, policy: &mut Policy, id: FuncId, body: &mut Body) {
+        const MAX_ROUNDS: usize = 4;
+        for _ in 0..MAX_ROUNDS {
+            inline_calls(module, policy, id, body);
+            make_tail_loops(body, id);
+            let before = indirect_calls(body);
+            self.tidy(module, id, body);
+            if indirect_calls(body) == before {
+                break;
+            }
+        }
+    }
+
+    /// Simplifies each function after its callers, for the arguments that they pass.
+    fn narrow_top_down(&self, module: &mut Module, ranges: &mut Ranges) {
+        for component in self.graph.components().iter().rev() {
+            for &id in component {
+                with_body(module, id, |module, body| {
+                    self.tidy(module, id, body);
+                    if component.len() > 1 {
+                        ranges.survey(module, id, body);
+                    }
+                });
+            }
+            for &id in component {
+                let has_seen_all_calls = self.outside.has_known_callers(&self.graph, id);
+                with_body(module, id, |module, body| {
+                    self.narrow(module, ranges, id, body, has_seen_all_calls);
+                });
+            }
+        }
+    }
+
+    fn narrow(
+        &self,
+        module: &Module,
+        ranges: &mut Ranges,
+        id: FuncId,
+        body: &mut Body,
+        has_seen_all_calls: bool,
+    ) {
+        if ranges.simplify(module, id, body, has_seen_all_calls) {
+            self.tidy(module, id, body);
+        }
+        if thread_jumps(body) {
+            self.tidy(module, id, body);
+        }
+    }
+
+    fn reshape_cycles(&self, module: &mut Module, id: FuncId, body: &mut Body) {
+        // The runtime is in every image, so it is not copied for speed.
+        let function = &module.functions[id];
+        let may_grow = self.level >= OptLevel::O2 && function.position.is_some();
+        if may_grow && unroll_recursion(module, id, body) {
+            self.tidy(module, id, body);
+        }
+        if !has_loops(body) {
+            return;
+        }
+        if rotate_loops(body, if may_grow { 24 } else { 4 }) {
+            self.tidy(module, id, body);
+        }
+        hoist_invariants(body, &self.effects);
+        if may_grow {
+            peel_loops(body, &self.effects);
+        }
+        self.tidy(module, id, body);
+    }
+}
+
+fn indirect_calls(body: &Body) -> usize {
+    use uncol_ir::{Callee, Terminator};
+    let calls = body.insts().filter(|inst| matches!(inst.op, Op::Call(Callee::Indirect(_), _)));
+    let ends = body.blocks.values().map(|data| &data.terminator);
+    calls.count()
+        + ends.filter(|end| matches!(end, Terminator::TailCall(Callee::Indirect(_), _))).count()
 }

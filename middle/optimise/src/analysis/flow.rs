@@ -40,6 +40,11 @@ impl Flow {
         self.number(to) <= self.number(from)
     }
 
+    /// Whether a retreating edge leads to `block`.
+    pub fn is_loop_entry(&self, block: Block) -> bool {
+        self.predecessors(block).iter().any(|&from| self.retreats(from, block))
+    }
+
     /// Whether a loop is entered at `block` and elsewhere too.
     pub fn is_side_entry(&self, block: Block) -> bool {
         let enters = |&from: &Block| self.retreats(from, block) && !self.dominates(block, from);

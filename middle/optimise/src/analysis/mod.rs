@@ -1,5 +1,8 @@
 //! What passes need to know of a function or a module. Nothing here changes the IR.
 
 pub mod call_graph;
+pub mod effects;
 pub mod flow;
 pub mod liveness;
+pub mod loops;
+pub mod outside;

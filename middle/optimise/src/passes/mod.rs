@@ -1,4 +1,12 @@
-//! The passes, one to a file. [`crate::pipeline`] puts them in order.
+//! The passes, each in a file or folder of its own. [`crate::pipeline`] puts them in order.
 
+pub mod globals;
+pub mod inline;
+pub mod loops;
 pub mod no_return;
+pub mod parameters;
 pub mod prune;
+pub mod ranges;
+pub mod split;
+pub mod tail_loops;
+pub mod thread;

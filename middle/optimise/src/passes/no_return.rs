@@ -4,13 +4,13 @@ use cranelift_entity::EntitySet;
 use uncol_ir::cfg::reverse_postorder;
 use uncol_ir::{Body, Callee, FuncId, HighOp, Module, Op, Primitive, Terminator};
 
-use crate::CallGraph;
+use crate::{CallGraph, tidy};
 
 /// How often the members of a cycle of calls are looked at. A function that is missed merely
 /// stays unmarked.
 const MAX_ROUNDS: usize = 4;
 
-/// Marks functions and cuts their callers, which are left to be tidied.
+/// Marks the functions, and cuts and tidies their callers.
 pub fn infer_no_return(module: &mut Module) {
     if let Some(exit) = module.function_named(Primitive::Exit.name()) {
         module.functions[exit].attributes.no_return = true;
@@ -48,14 +48,19 @@ pub fn infer_no_return(module: &mut Module) {
 /// Ends each block at its first call that never returns, and tells whether `body` never does.
 fn cut(module: &Module, body: &mut Body) -> bool {
     let never_returns = |callee: &Callee| matches!(callee, Callee::Direct(id) if module.functions[*id].attributes.no_return);
+    let mut has_cut = false;
     for data in body.blocks.values_mut() {
         let mut insts = data.insts.iter();
         if let Some(index) =
             insts.position(|inst| matches!(&inst.op, Op::Call(to, _) if never_returns(to)))
         {
+            has_cut |= data.terminator != Terminator::Unreachable;
             data.insts.truncate(index + 1);
             data.terminator = Terminator::Unreachable;
         }
+    }
+    if has_cut {
+        tidy(body);
     }
     reverse_postorder(body).into_iter().all(|block| match &body.blocks[block].terminator {
         Terminator::Return(_) => false,

@@ -1,8 +1,10 @@
 //! Drops the functions and globals that the program cannot reach.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use rustc_hash::FxHashSet;
+
 use uncol_ir::{Body, Constant, Contents, Datum, FuncId, Global, Module};
+
+use crate::analysis::outside::Outside;
 
 #[derive(Clone, Copy)]
 enum Symbol {
@@ -13,13 +15,22 @@ enum Symbol {
 /// Drops what neither the entry, the handler of stack overflow, nor the functions and globals
 /// named in `keep` reach. The rest keep their order, but get new indices.
 pub fn prune(module: &mut Module, keep: &[&str]) {
-    let (functions, globals) = reachable(module, keep);
-    if functions.iter().count() == module.functions.len()
-        && globals.iter().count() == module.globals.len()
+    prune_functions(module, keep);
+}
+
+/// As [`prune`], and gives the functions that stay, by their old indices.
+pub(crate) fn prune_functions(module: &mut Module, keep: &[&str]) -> EntitySet<FuncId> {
+    let (functions, globals) = reachable(module, &Outside::new(module, keep));
+    if functions.iter().count() < module.functions.len()
+        || globals.iter().count() < module.globals.len()
     {
-        return;
+        retain(module, &functions, &globals);
     }
-    let (functions, globals) = (renumbered(&functions), renumbered(&globals));
+    functions
+}
+
+fn retain(module: &mut Module, functions: &EntitySet<FuncId>, globals: &EntitySet<Global>) {
+    let (functions, globals) = (renumbered(functions), renumbered(globals));
     let function_for = |id: &mut FuncId| *id = functions[*id].unwrap_or(*id);
     let (old_functions, old_globals) = module.take_symbols();
     for (_, mut function) in old_functions.into_iter().filter(|(id, _)| functions[*id].is_some()) {
@@ -41,14 +52,9 @@ pub fn prune(module: &mut Module, keep: &[&str]) {
     module.entry.iter_mut().chain(&mut module.stack_overflow).for_each(function_for);
 }
 
-fn reachable(module: &Module, keep: &[&str]) -> (EntitySet<FuncId>, EntitySet<Global>) {
-    let named = keep.iter().filter_map(|name| module.function_named(name));
-    let roots = named.chain(module.entry).chain(module.stack_overflow);
-    let mut pending: Vec<Symbol> = roots.map(Symbol::Function).collect();
-    let keep: FxHashSet<&str> = keep.iter().copied().collect();
-    let kept = module.globals.iter().filter(|(_, global)| keep.contains(global.name.as_str()));
-    pending.extend(kept.map(|(id, _)| Symbol::Global(id)));
-
+fn reachable(module: &Module, outside: &Outside) -> (EntitySet<FuncId>, EntitySet<Global>) {
+    let mut pending: Vec<Symbol> = outside.functions.iter().map(Symbol::Function).collect();
+    pending.extend(outside.globals.iter().map(Symbol::Global));
     let (mut functions, mut globals) = (EntitySet::new(), EntitySet::new());
     while let Some(symbol) = pending.pop() {
         match symbol {

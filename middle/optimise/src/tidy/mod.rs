@@ -5,8 +5,9 @@ mod promote;
 mod shape;
 mod simplify;
 
-use uncol_ir::Body;
+use uncol_ir::{Body, Module, Type};
 
+use crate::analysis::effects::Effects;
 use crate::analysis::flow::Flow;
 use crate::edit::slots;
 
@@ -19,11 +20,29 @@ const MAX_ROUNDS: usize = 4;
 ///
 /// It moves no load or store, and merges no operation that makes or borrows an aggregate.
 pub fn tidy(body: &mut Body) {
+    settle(body, None);
+}
+
+/// What is known around a body below high IR.
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings<'a> {
+    pub module: &'a Module,
+    pub effects: &'a Effects,
+    /// The type that the body returns.
+    pub result: Option<Type>,
+}
+
+/// As [`tidy`], and also removes the loads and stores whose outcome is known.
+pub(crate) fn tidy_within(body: &mut Body, around: Surroundings<'_>) {
+    settle(body, Some(around));
+}
+
+fn settle(body: &mut Body, around: Option<Surroundings<'_>>) {
     shape::straighten(body);
     for _ in 0..MAX_ROUNDS {
         let flow = Flow::new(body);
         promote::promote_slots(body, &flow);
-        let is_settled = simplify::simplify(body, &flow);
+        let is_settled = simplify::simplify(body, &flow, around);
         if !is_settled {
             shape::drop_unreachable(body);
         }

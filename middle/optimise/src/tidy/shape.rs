@@ -85,7 +85,7 @@ fn blocks_whose_params_are_used_elsewhere(
     let mut has_candidate = false;
     for &block in order {
         let data = &body.blocks[block];
-        if data.insts.is_empty() && matches!(data.terminator, Terminator::Jump(_)) {
+        if data.insts.is_empty() {
             data.params.iter().for_each(|&param| home[param] = Some(block));
             has_candidate |= !data.params.is_empty() && block != Block::ENTRY;
         }

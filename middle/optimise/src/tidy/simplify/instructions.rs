@@ -27,6 +27,13 @@ impl Simplifier<'_> {
             (Op::Load(access, address), Some(result)) => self.load(access, address, result),
             (Op::High(op, operands), Some(result)) => self.high(op, operands, result),
             (Op::Check(condition, trap), _) => return self.check(condition, trap),
+            (Op::Store(access, address, value), _) => {
+                let (access, address) = self.address(access, address);
+                if self.note_store(access, address, value) {
+                    self.emit(None, Op::Store(access, address, value));
+                }
+                return Ok(());
+            }
             (op, _) => {
                 self.effect(result, op);
                 return Ok(());
@@ -37,15 +44,20 @@ impl Simplifier<'_> {
     }
 
     fn effect(&mut self, result: Option<Value>, mut op: Op) {
-        match &mut op {
-            Op::Store(access, address, _) => (*access, *address) = self.address(*access, *address),
-            Op::Call(callee, args) => {
-                *callee = self.known_callee(*callee, args);
-                self.start_period();
-            }
-            _ => self.start_period(),
+        if let Op::Call(callee, args) = &mut op {
+            *callee =
+                self.known_callee(*callee, args, result.map(|result| self.body.type_of(result)));
         }
+        self.leave_function(&op);
         self.emit(result, op);
+    }
+
+    /// Takes note that `op` runs other code, which may collect and write memory.
+    fn leave_function(&mut self, op: &Op) {
+        self.start_period();
+        if let Some(memory) = &mut self.memory {
+            memory.clobber(self.body, op);
+        }
     }
 
     fn check(&mut self, mut condition: Value, trap: Trap) -> Result<(), Trap> {
@@ -91,6 +103,9 @@ impl Simplifier<'_> {
 
     fn load(&mut self, access: Access, address: Value, result: Value) -> Value {
         let (access, address) = self.address(access, address);
+        if let Some(known) = self.recall(access, address, result) {
+            return known;
+        }
         self.origins[result] = Origin::Loaded(access.ty);
         self.emit(Some(result), Op::Load(access, address));
         result
@@ -123,12 +138,26 @@ impl Simplifier<'_> {
         (access, address)
     }
 
-    /// `callee`, made direct if it is known.
-    pub(super) fn known_callee(&mut self, callee: Callee, args: &mut Values) -> Callee {
+    /// `callee`, made direct if it is known. The call's result has the type `result`.
+    pub(super) fn known_callee(
+        &self,
+        callee: Callee,
+        args: &mut Values,
+        result: Option<Type>,
+    ) -> Callee {
         if let Callee::Closure(closure) = callee
             && let Origin::Closure(function, _) = self.origins[closure]
         {
             args.insert(0, closure);
+            return Callee::Direct(function);
+        }
+        if let Callee::Indirect(address) = callee
+            && let Some(Constant::Function(function)) = self.body.constant_of(address)
+            && let Some(signature) =
+                self.module().map(|module| &module.functions[function].signature)
+            && signature.result == result
+            && signature.params.iter().copied().eq(args.iter().map(|&arg| self.body.type_of(arg)))
+        {
             return Callee::Direct(function);
         }
         callee
@@ -154,9 +183,7 @@ impl Simplifier<'_> {
                 | HighOp::Capture(..)
                 | HighOp::Equal
         );
-        if !selects {
-            self.start_period();
-        } else if !self.body.type_of(result).is_traced() {
+        if selects && !self.body.type_of(result).is_traced() {
             let key = Key::Selection(Box::new((op.clone(), operands.clone())));
             if let Some(earlier) = self.lookup(&key) {
                 return earlier;
@@ -164,7 +191,11 @@ impl Simplifier<'_> {
             self.numbered.insert(key, (result, self.block));
         }
         self.origins[result] = self.origin_of(&op, &operands);
-        self.emit(Some(result), Op::High(op, operands));
+        let op = Op::High(op, operands);
+        if !selects {
+            self.leave_function(&op);
+        }
+        self.emit(Some(result), op);
         result
     }
 

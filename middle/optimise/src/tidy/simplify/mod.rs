@@ -5,6 +5,7 @@
 mod algebra;
 mod constants;
 mod instructions;
+mod memory;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -15,6 +16,8 @@ use uncol_ir::{
 };
 
 use self::algebra::Rewrite;
+use self::memory::Memory;
+use super::Surroundings;
 use crate::analysis::flow::Flow;
 use crate::edit::aliases::Aliases;
 
@@ -57,6 +60,7 @@ enum Key {
 struct Simplifier<'a> {
     body: &'a mut Body,
     flow: &'a Flow,
+    memory: Option<Memory<'a>>,
     aliases: Aliases,
     origins: SecondaryMap<Value, Origin>,
     captures: Vec<Values>,
@@ -76,9 +80,10 @@ struct Simplifier<'a> {
 
 /// Tells whether the result is settled. If not, blocks may have become unreachable, and another
 /// walk may find more.
-pub fn simplify(body: &mut Body, flow: &Flow) -> bool {
+pub fn simplify(body: &mut Body, flow: &Flow, around: Option<Surroundings<'_>>) -> bool {
     let values = body.values().len();
     let mut simplifier = Simplifier {
+        memory: around.and_then(|around| Memory::new(around, body, flow)),
         body,
         flow,
         aliases: Aliases::default(),
@@ -129,22 +134,26 @@ impl Simplifier<'_> {
         for edge in terminator.edges() {
             self.arrivals[edge.block].push((block, self.period));
         }
+        if let Some(memory) = &mut self.memory {
+            let successors = terminator.edges().iter().map(|edge| edge.block);
+            memory.leave(successors.filter(|&next| !self.flow.retreats(block, next)));
+        }
         self.body.blocks[block].insts = std::mem::take(&mut self.output);
         self.body.blocks[block].terminator = terminator;
-    }
-
-    fn is_loop_entry(&self, block: Block) -> bool {
-        self.flow.predecessors(block).iter().any(|&from| self.flow.retreats(from, block))
     }
 
     /// Takes in what the edges into the current block tell.
     fn enter(&mut self) {
         let block = self.block;
         self.start_period();
-        if self.is_loop_entry(block) {
+        let is_loop_entry = self.flow.is_loop_entry(block);
+        if !is_loop_entry {
+            self.merge_params(block);
+        }
+        self.join_memory(is_loop_entry);
+        if is_loop_entry {
             return;
         }
-        self.merge_params(block);
         if let [(from, period)] = self.arrivals[block][..] {
             self.period = period;
             if let Terminator::Branch(condition, [yes, _]) = &self.body.blocks[from].terminator {
@@ -180,7 +189,7 @@ impl Simplifier<'_> {
     fn merge_loop_params(&mut self) -> bool {
         let mut has_merged = false;
         for &block in self.flow.preorder.iter().rev() {
-            has_merged |= self.is_loop_entry(block) && self.merge_params(block);
+            has_merged |= self.flow.is_loop_entry(block) && self.merge_params(block);
         }
         has_merged
     }
@@ -189,7 +198,8 @@ impl Simplifier<'_> {
         match terminator {
             Terminator::Branch(condition, edges) => self.branch(condition, edges),
             Terminator::TailCall(callee, mut args) => {
-                Terminator::TailCall(self.known_callee(callee, &mut args), args)
+                let result = self.memory.as_ref().and_then(|memory| memory.around.result);
+                Terminator::TailCall(self.known_callee(callee, &mut args, result), args)
             }
             other => other,
         }
@@ -239,6 +249,9 @@ impl Simplifier<'_> {
     }
 
     fn emit(&mut self, result: Option<Value>, op: Op) {
+        if let (Some(memory), Some(result)) = (&mut self.memory, result) {
+            memory.note_birth(result);
+        }
         self.output.push(Inst { result, op, position: self.position });
     }
 

@@ -1,0 +1,198 @@
+//! Which parts of memory each function and each loop may write.
+//!
+//! Memory is sorted into 128 classes, so that a set of them is one integer. The regions share
+//! the lower half. The upper half is for *private* globals, whose address is only ever loaded
+//! from and stored to, so that no other access can touch them. Sharing a class loses only
+//! precision.
+
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use uncol_ir::{
+    Access, Block, Body, Callee, Constant, Contents, Datum, FuncId, Global, HighOp, Module, Op,
+    Primitive, Region, Terminator, Value,
+};
+
+use super::flow::Flow;
+use super::loops::Loops;
+use super::outside::Outside;
+use crate::CallGraph;
+use crate::edit::slots::slot_of;
+
+/// A set of classes.
+pub type Classes = u128;
+
+/// The class of the accesses to [`Region::ANY`].
+const RAW: Classes = 1;
+const REGIONS: Classes = u64::MAX as Classes;
+const EVERYTHING: Classes = Classes::MAX;
+
+pub struct Effects {
+    private: EntitySet<Global>,
+    writes: SecondaryMap<FuncId, Classes>,
+    /// An allocation leaves the program's data alone, but changes the collector's.
+    allocation: Classes,
+}
+
+impl Effects {
+    pub fn new(module: &Module, graph: &CallGraph, outside: &Outside) -> Self {
+        let private = private_globals(module, outside);
+        let mut effects = Self { private, writes: SecondaryMap::new(), allocation: RAW };
+        let kept = outside.functions.iter().filter(|&id| Some(id) != module.entry);
+        effects.allocation |= effects.globals_written_from(module, graph, kept.collect());
+        for component in graph.components() {
+            let written = component.iter().map(|&id| effects.of_function(module, id));
+            let written = written.fold(0, |all, classes| all | classes);
+            component.iter().for_each(|&id| effects.writes[id] = written);
+        }
+        effects
+    }
+
+    pub fn is_private(&self, global: Global) -> bool {
+        self.private.contains(global)
+    }
+
+    /// The one class that an access belongs to.
+    pub fn class(&self, body: &Body, access: Access, address: Value) -> Classes {
+        match body.constant_of(address) {
+            Some(Constant::Global(global)) if self.is_private(global) => {
+                1 << (64 + global.index().wrapping_add((access.offset / 8) as usize) % 64)
+            }
+            _ if access.region == Region::ANY => RAW,
+            _ => 2 << (access.region.0 % 63),
+        }
+    }
+
+    /// The classes that a store in `class` may change.
+    pub fn overlapping(class: Classes) -> Classes {
+        match class {
+            RAW => REGIONS,
+            _ if class & REGIONS != 0 => class | RAW,
+            _ => class,
+        }
+    }
+
+    /// The classes that `op` may change.
+    pub fn of_op(&self, body: &Body, op: &Op) -> Classes {
+        match op {
+            Op::Store(access, address, _) => Self::overlapping(self.class(body, *access, *address)),
+            Op::Call(callee, _) => self.of_call(*callee),
+            Op::High(HighOp::Allocate { .. } | HighOp::Spawn(_), _) => self.allocation,
+            Op::High(..) => EVERYTHING,
+            _ => 0,
+        }
+    }
+
+    fn of_call(&self, callee: Callee) -> Classes {
+        match callee {
+            Callee::Direct(id) => self.writes[id],
+            _ => EVERYTHING,
+        }
+    }
+
+    /// What each loop may change of the memory that exists before it.
+    pub fn of_loops(
+        &self,
+        body: &Body,
+        flow: &Flow,
+        loops: &Loops,
+    ) -> SecondaryMap<Block, Classes> {
+        let mut written = SecondaryMap::new();
+        for &block in &flow.preorder {
+            if let Some(header) = loops.around(block) {
+                written[header] |= self.of_block(body, block, |_| false);
+            }
+        }
+        for &header in &loops.headers {
+            if let Some(parent) = loops.parent(header) {
+                written[parent] |= written[header];
+            }
+        }
+        written
+    }
+
+    /// Leaves out the stores to objects that `block` makes, and to addresses that are `local`.
+    fn of_block(&self, body: &Body, block: Block, local: impl Fn(Value) -> bool) -> Classes {
+        let (mut written, mut newest) = (0, None);
+        for inst in &body.blocks[block].insts {
+            match inst.op {
+                Op::Store(_, address, _) if newest == Some(address) || local(address) => continue,
+                Op::High(HighOp::Allocate { .. }, _) => newest = inst.result,
+                _ => {}
+            }
+            written |= self.of_op(body, &inst.op);
+        }
+        written
+    }
+
+    /// What a caller may find changed when `id` returns.
+    fn of_function(&self, module: &Module, id: FuncId) -> Classes {
+        let function = &module.functions[id];
+        let body = match (&function.body, Primitive::named(&function.name)) {
+            _ if function.attributes.no_return => return 0,
+            (Some(body), _) => body,
+            (None, Some(Primitive::Read | Primitive::Copy | Primitive::Clear)) => return REGIONS,
+            (None, Some(_)) => return 0,
+            (None, None) => return EVERYTHING,
+        };
+        let of_block = |(block, data): (Block, &uncol_ir::BlockData)| match data.terminator {
+            Terminator::Trap(_) | Terminator::Unreachable => 0,
+            Terminator::TailCall(callee, _) => self.of_call(callee) | self.of_own(body, block),
+            _ => self.of_own(body, block),
+        };
+        body.blocks.iter().map(of_block).fold(0, |all, classes| all | classes)
+    }
+
+    fn of_own(&self, body: &Body, block: Block) -> Classes {
+        self.of_block(body, block, |address| slot_of(body, address).is_some())
+    }
+
+    /// The private globals that the functions `pending`, and those that they call, store to.
+    fn globals_written_from(
+        &self,
+        module: &Module,
+        graph: &CallGraph,
+        mut pending: Vec<FuncId>,
+    ) -> Classes {
+        let (mut seen, mut written) = (EntitySet::new(), 0);
+        while let Some(id) = pending.pop() {
+            let function = &module.functions[id];
+            let Some(body) = &function.body else { continue };
+            if function.attributes.no_return || !seen.insert(id) {
+                continue;
+            }
+            pending.extend(graph.callees(id));
+            let stores = body.insts().filter(|inst| matches!(inst.op, Op::Store(..)));
+            stores.for_each(|inst| written |= self.of_op(body, &inst.op));
+        }
+        written & !REGIONS
+    }
+}
+
+fn private_globals(module: &Module, outside: &Outside) -> EntitySet<Global> {
+    let mut exposed = outside.globals.clone();
+    for global in module.globals.values() {
+        let Contents::Constant(data) = &global.contents else { continue };
+        for datum in data {
+            if let Datum::Global(id) = datum {
+                exposed.insert(*id);
+            }
+        }
+    }
+    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
+        let mut expose = |value: &Value| {
+            if let Some(Constant::Global(id)) = body.constant_of(*value) {
+                exposed.insert(id);
+            }
+        };
+        for data in body.blocks.values() {
+            data.insts.iter().for_each(|inst| match &inst.op {
+                Op::Load(access, _) if !access.volatile => {}
+                Op::Store(access, _, value) if !access.volatile => expose(value),
+                op => op.for_each_operand(&mut expose),
+            });
+            data.terminator.for_each_operand(&mut expose);
+        }
+    }
+    let mut private = EntitySet::new();
+    private.extend(module.globals.keys().filter(|&id| !exposed.contains(id)));
+    private
+}

@@ -1,0 +1,53 @@
+//! Removes the private variables that are only written, or only read and so zero.
+
+use cranelift_entity::EntitySet;
+use uncol_ir::{Body, Constant, Contents, Global, Module, Op};
+
+use crate::analysis::effects::Effects;
+use crate::edit::aliases::Aliases;
+use crate::edit::{bodies, with_body};
+
+/// Leaves the bodies to be tidied.
+pub fn remove_idle_globals(module: &mut Module, effects: &Effects) {
+    let (mut read, mut written) = (EntitySet::new(), EntitySet::new());
+    for (_, body) in bodies(module) {
+        for inst in body.insts() {
+            let users = if inst.result.is_some() { &mut read } else { &mut written };
+            users.extend(accessed_global(body, &inst.op));
+        }
+    }
+    let mut idle = EntitySet::new();
+    for (id, global) in &module.globals {
+        let is_variable = matches!(global.contents, Contents::Variable { .. });
+        if is_variable && effects.is_private(id) && read.contains(id) != written.contains(id) {
+            idle.insert(id);
+        }
+    }
+    if !idle.is_empty() {
+        module.functions.keys().for_each(|id| with_body(module, id, |_, body| remove(body, &idle)));
+    }
+}
+
+fn accessed_global(body: &Body, op: &Op) -> Option<Global> {
+    let (Op::Load(_, address) | Op::Store(_, address, _)) = op else { return None };
+    match body.constant_of(*address)? {
+        Constant::Global(id) => Some(id),
+        _ => None,
+    }
+}
+
+fn remove(body: &mut Body, idle: &EntitySet<Global>) {
+    let mut aliases = Aliases::default();
+    for block in body.blocks.keys() {
+        let mut insts = std::mem::take(&mut body.blocks[block].insts);
+        insts.retain(|inst| {
+            let is_idle = accessed_global(body, &inst.op).is_some_and(|id| idle.contains(id));
+            if let Some(result) = inst.result.filter(|_| is_idle) {
+                aliases.set(result, body.zero(body.type_of(result)));
+            }
+            !is_idle
+        });
+        body.blocks[block].insts = insts;
+    }
+    aliases.apply(body);
+}
