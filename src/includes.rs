@@ -54,7 +54,13 @@ impl Loader for Includes<'_> {
             let beside = file.path.parent().map(Path::to_owned);
             for candidate in beside.iter().chain(self.folders).map(|folder| folder.join(path)) {
                 match read_at_most(&candidate, SourceFile::MAX_BYTES + 1) {
-                    Ok(bytes) => return Ok(Loaded { name: self.name_of(&candidate), bytes }),
+                    Ok(bytes) => {
+                        return Ok(Loaded {
+                            name: self.name_of(&candidate),
+                            bytes,
+                            is_bundled: false,
+                        });
+                    }
                     Err(error) => match error.kind() {
                         ErrorKind::NotFound | ErrorKind::NotADirectory => {}
                         _ => return Err(LoadError::Unreadable(describe(&error))),
@@ -63,6 +69,6 @@ impl Loader for Includes<'_> {
             }
         }
         let text = uncol_runtime::bundled(path).ok_or(LoadError::NotFound)?;
-        Ok(Loaded { name: format!("{BUNDLED}{path}"), bytes: text.into() })
+        Ok(Loaded { name: format!("{BUNDLED}{path}"), bytes: text.into(), is_bundled: true })
     }
 }

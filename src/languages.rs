@@ -17,6 +17,13 @@ pub(crate) struct Language {
 
 pub(crate) const ALL: &[Language] = &[
     Language {
+        name: "TRINE",
+        extension: "tri",
+        translate: |name, bytes, loader| {
+            frontend(name, bytes, |sources, file| uncol_trine::compile(sources, file, loader))
+        },
+    },
+    Language {
         name: "MiniML",
         extension: "miniml",
         translate: |name, bytes, _| {

@@ -10,6 +10,8 @@ pub struct Loaded {
     pub name: String,
     /// The contents as they are saved.
     pub bytes: Vec<u8>,
+    /// Whether it is part of the bundled library, whose errors are reported at their callers.
+    pub is_bundled: bool,
 }
 
 /// Why a [`Loader`] has no file to give.
@@ -47,6 +49,6 @@ impl MemoryLoader {
 impl Loader for MemoryLoader {
     fn load(&mut self, path: &str, _including: &str) -> Result<Loaded, LoadError> {
         let bytes = self.files.get(path).ok_or(LoadError::NotFound)?;
-        Ok(Loaded { name: path.to_owned(), bytes: bytes.clone() })
+        Ok(Loaded { name: path.to_owned(), bytes: bytes.clone(), is_bundled: false })
     }
 }

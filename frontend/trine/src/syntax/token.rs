@@ -1,0 +1,163 @@
+//! Tokens: the reserved words, the signs and the constants.
+
+use uncol_source::Span;
+
+use super::Symbol;
+use crate::Dialect;
+
+macro_rules! keywords {
+    ($($word:ident)*) => {
+        /// A reserved word, in any letter case.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Keyword {
+            $($word,)*
+        }
+
+        impl Keyword {
+            const SPELLINGS: &[(&str, Self)] = &[$((stringify!($word), Self::$word)),*];
+        }
+    };
+}
+
+keywords! {
+    Abort Abs And Append Arctan Bool Box Bt Ceil Chan Char Ci Clock Co Cos Dispose Do Dump Dumppage
+    End Eol Exp False Fi Floor Graphics Ic If Int Is It List Ln Load Loadpage Maxint Mod Nil Not Oc
+    Od Or Pointer Pointto Proc Process Prod Random Read Readchar Real Ref Round Return Rrandom Rt
+    Sin Skip Sqrt Stop Sum System Tb Ti Tr Trace True Trychar Type Value Var Wait Where Write
+    Band Bor Bxor Shl Shr
+}
+
+impl Keyword {
+    /// The reserved word that `word` is in `dialect`.
+    pub fn of(word: &str, dialect: Dialect) -> Option<Self> {
+        let (_, keyword) = Self::SPELLINGS.iter().find(|it| it.0.eq_ignore_ascii_case(word))?;
+        let is_bitwise =
+            matches!(keyword, Self::Band | Self::Bor | Self::Bxor | Self::Shl | Self::Shr);
+        (dialect == Dialect::Runtime || !is_bitwise).then_some(*keyword)
+    }
+
+    /// The word in lower case.
+    pub fn spelling(self) -> String {
+        Self::SPELLINGS[self as usize].0.to_ascii_lowercase()
+    }
+}
+
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Name(Symbol),
+    Word(Keyword),
+    Int(u64),
+    Real(f64),
+    Char(u16),
+    Text(Symbol),
+    /// A hole, by its text without white space.
+    Hole(Symbol),
+    Predicate,
+    Ampersand,
+    Apostrophe,
+    Arrow,
+    Assign,
+    At,
+    Bang,
+    Bar,
+    BlockClose,
+    BlockOpen,
+    BracketClose,
+    BracketOpen,
+    Close,
+    Colon,
+    Comma,
+    Concat,
+    Dot,
+    DotDot,
+    Equal,
+    Greater,
+    GreaterOrEqual,
+    Hash,
+    Less,
+    LessOrEqual,
+    Minus,
+    NotEqual,
+    Open,
+    Percent,
+    Plus,
+    Question,
+    Semicolon,
+    Slash,
+    Star,
+    Swap,
+    /// Something that the lexer has reported.
+    Invalid,
+    /// The end of a file's program, or of a filling.
+    End,
+}
+
+/// The signs. One that starts another comes after it, and a kind's usual spelling comes first.
+pub const SIGNS: &[(&str, Kind)] = &[
+    (",", Kind::Comma),
+    (")", Kind::Close),
+    ("(+", Kind::BlockOpen),
+    ("(", Kind::Open),
+    (":=:", Kind::Swap),
+    ("::=", Kind::Swap),
+    (":=", Kind::Assign),
+    (":", Kind::Colon),
+    ("+)", Kind::BlockClose),
+    ("++", Kind::Concat),
+    ("+", Kind::Plus),
+    ("->", Kind::Arrow),
+    ("-", Kind::Minus),
+    ("..", Kind::DotDot),
+    (".", Kind::Dot),
+    ("[", Kind::BracketOpen),
+    ("]", Kind::BracketClose),
+    ("<=", Kind::LessOrEqual),
+    ("<>", Kind::NotEqual),
+    ("<", Kind::Less),
+    (">=", Kind::GreaterOrEqual),
+    (">", Kind::Greater),
+    ("=", Kind::Equal),
+    ("|", Kind::Bar),
+    ("&", Kind::Ampersand),
+    ("*", Kind::Star),
+    ("/", Kind::Slash),
+    ("%", Kind::Percent),
+    ("!", Kind::Bang),
+    ("?", Kind::Question),
+    ("#", Kind::Hash),
+    ("@", Kind::At),
+    (";", Kind::Semicolon),
+    ("→", Kind::Arrow),
+    ("≤", Kind::LessOrEqual),
+    ("≥", Kind::GreaterOrEqual),
+    ("≠", Kind::NotEqual),
+    ("∧", Kind::Word(Keyword::And)),
+    ("∨", Kind::Word(Keyword::Or)),
+    ("¬", Kind::Word(Keyword::Not)),
+];
+
+impl Kind {
+    /// How a reserved word or a sign is written.
+    pub fn spelling(self) -> String {
+        match self {
+            Self::Word(keyword) => keyword.spelling(),
+            _ => SIGNS.iter().find(|sign| sign.1 == self).map_or("", |sign| sign.0).to_owned(),
+        }
+    }
+}
+
+impl From<Keyword> for Kind {
+    fn from(keyword: Keyword) -> Self {
+        Self::Word(keyword)
+    }
+}
+
+/// A token and its place.
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// Lines mean nothing to the grammar, but they guide the recovery from errors.
+    pub starts_line: bool,
+}
