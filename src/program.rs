@@ -40,7 +40,7 @@ impl Program {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
         }
         stage::run("middle", || {
-            let runtime = Module::default();
+            let runtime = uncol_runtime::library().map_err(Error::internal)?;
             let own = target.libraries()?;
             let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
             let (program, machine) = (self.module.clone(), target.machine());

@@ -1,5 +1,12 @@
 //! The runtime that all targets share, written in TRINE, and the library that programs include.
 
+use uncol_ir::Module;
+
+/// The runtime as high IR, which was compiled when this crate was built.
+pub fn library() -> Result<Module, postcard::Error> {
+    postcard::from_bytes(include_bytes!(concat!(env!("OUT_DIR"), "/runtime.ir")))
+}
+
 /// The files of the bundled library, each with the name by which a program includes it.
 pub const BUNDLED: &[(&str, &str)] = &[
     ("catalog.tri", include_str!("../library/catalog.tri")),
@@ -10,4 +17,18 @@ pub const BUNDLED: &[(&str, &str)] = &[
 /// The text of the bundled file called `name`.
 pub fn bundled(name: &str) -> Option<&'static str> {
     BUNDLED.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}
+
+#[cfg(test)]
+mod tests {
+    use uncol_ir::{Primitive, Type};
+
+    #[test]
+    fn the_primitives_are_declared_as_targets_define_them() {
+        let library = super::library().unwrap();
+        for primitive in Primitive::ALL {
+            let declared = &library.functions[library.function_named(primitive.name()).unwrap()];
+            assert_eq!(declared.signature, primitive.signature(Type::WORD), "{primitive:?}");
+        }
+    }
 }
