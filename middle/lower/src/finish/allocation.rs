@@ -93,7 +93,7 @@ pub(super) fn allocate(
     let [cursor_access, limit_access] =
         [0, word.bytes()].map(|offset| access(Type::PTR, offset as i32, BOOKKEEPING));
     let (cursor, limit) = (code.load_at(cursor_access, state), code.load_at(limit_access, state));
-    let has_room = code.compare(CompareOp::ULt, cursor, limit);
+    let has_room = code.compare(CompareOp::Ne, cursor, limit);
     let [fast, slow, done] = [(); 3].map(|()| code.block(&[]));
     code.body.blocks[done].params.push(result);
     code.branch(has_room, fast, slow);
