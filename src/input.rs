@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::error::describe;
 use crate::includes::Includes;
 use crate::languages::{self, Language};
-use crate::{Error, Program, Result, RunOptions, Streams, Target, stage, targets};
+use crate::{Emit, Error, Program, Result, RunOptions, Streams, Target, output, stage, targets};
 
 /// The size of the largest IR file or executable. Sources have a lower limit.
 const MAX_BYTES: usize = 1 << 30;
@@ -80,7 +80,17 @@ impl Input {
         target.run(&self.bytes, options, streams).map_err(|error| error.in_file(&self.name()))
     }
 
-    fn name(&self) -> String {
+    /// Links `objects` for `target`, and replaces the file at `path` with the result.
+    pub fn link(objects: &[Self], target: &dyn Target, form: Emit, path: &Path) -> Result<()> {
+        let inputs: Vec<PathBuf> = objects.iter().flat_map(|it| it.path.canonicalize()).collect();
+        output::save(path, &target.link(objects, form)?, false, &inputs)
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub(crate) fn name(&self) -> String {
         self.path.display().to_string()
     }
 

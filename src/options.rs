@@ -17,6 +17,12 @@ pub enum Emit {
     Obj,
     /// What the target runs
     Exe,
+    /// The bytes of a board's image alone, for flashing
+    Bin,
+    /// A board's image in Intel HEX
+    Hex,
+    /// A script with which GNU ld or ld.lld links objects for a board
+    LinkerScript,
 }
 
 impl fmt::Display for Emit {

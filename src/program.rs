@@ -73,6 +73,9 @@ impl Program {
             Emit::LlvmIr => "ll",
             Emit::Obj => "o",
             Emit::Exe => target.extension(),
+            Emit::Bin => "bin",
+            Emit::Hex => "hex",
+            Emit::LinkerScript => "ld",
         })
     }
 

@@ -36,3 +36,12 @@ impl Streams<'_> {
         })
     }
 }
+
+impl<'a> From<Streams<'a>> for uncol_vm::Streams<'a> {
+    fn from(streams: Streams<'a>) -> Self {
+        match streams {
+            Streams::Inherited => Self::Inherited,
+            Streams::Given { input, output, errors } => Self::Given { input, output, errors },
+        }
+    }
+}

@@ -19,6 +19,8 @@ pub enum Command {
     Build(Build),
     /// Report a program's errors and warnings, and write nothing
     Check(Source),
+    /// Link RV32 objects into an image for a board
+    Link(Link),
     /// List the targets
     Targets,
 }
@@ -65,6 +67,22 @@ pub struct Build {
     pub output: Option<PathBuf>,
     /// What to write
     #[arg(long, value_name = "FORM", default_value = "exe")]
+    pub emit: Emit,
+}
+
+#[derive(Args)]
+pub struct Link {
+    /// Relocatable RV32IM objects, from uncol or another compiler
+    #[arg(required = true, value_name = "OBJECT")]
+    pub objects: Vec<PathBuf>,
+    /// The board to link for; see `uncol targets`
+    #[arg(long, value_name = "T")]
+    pub target: String,
+    /// The file to write, or `-` for standard output
+    #[arg(short, value_name = "OUT")]
+    pub output: PathBuf,
+    /// What to write: exe, bin or hex
+    #[arg(long, value_name = "FORM", default_value = "exe", hide_possible_values = true)]
     pub emit: Emit,
 }
 

@@ -9,7 +9,7 @@ use std::path::Path;
 use clap::Parser;
 use uncol::{Emit, Error, Input, Result, RunOptions, Streams, Target, targets};
 
-use self::arguments::{Build, Command, Run, Source};
+use self::arguments::{Build, Command, Link, Run, Source};
 
 /// Gives the exit status.
 pub fn main() -> u8 {
@@ -18,6 +18,7 @@ pub fn main() -> u8 {
         Command::Run(arguments) => run(&arguments),
         Command::Build(arguments) => build(&arguments).map(|()| 0),
         Command::Check(arguments) => check(&arguments).map(|()| 0),
+        Command::Link(arguments) => link(&arguments).map(|()| 0),
         Command::Targets => list_targets().map(|()| 0),
     };
     outcome.unwrap_or_else(|error| {
@@ -60,6 +61,16 @@ fn build(Build { compile, output, emit }: &Build) -> Result<()> {
 fn check(Source { file, include }: &Source) -> Result<()> {
     report::diagnostics(Input::load(file)?.check(include)?.warnings());
     Ok(())
+}
+
+fn link(Link { objects, target, output, emit }: &Link) -> Result<()> {
+    let target = targets::named(target)?;
+    let objects = objects.iter().map(Input::load).collect::<Result<Vec<_>>>()?;
+    if output == Path::new("-") {
+        print(&target.link(&objects, *emit)?)
+    } else {
+        Input::link(&objects, &*target, *emit, output)
+    }
 }
 
 fn list_targets() -> Result<()> {

@@ -49,13 +49,7 @@ impl Target for Bytecode {
         let program = uncol_bytecode::decode(executable).map_err(Error::invalid)?;
         let program = uncol_bytecode::verify(program).map_err(Error::invalid)?;
         let settings = Settings { seed: options.seed, ..Settings::default() };
-        let streams = match streams {
-            Streams::Inherited => uncol_vm::Streams::Inherited,
-            Streams::Given { input, output, errors } => {
-                uncol_vm::Streams::Given { input, output, errors }
-            }
-        };
-        uncol_vm::run(&program, &settings, streams).map_err(|error| match error {
+        uncol_vm::run(&program, &settings, streams.into()).map_err(|error| match error {
             uncol_vm::Error::Reserve(_) => Error::usage(
                 error,
                 "lift the limit on virtual memory (`ulimit -v`); only the pages in use are taken",

@@ -3,17 +3,20 @@
 //! A module here joins one back end to its runtime and to whatever runs its output.
 
 mod bytecode;
+mod rv32;
+
+use std::path::Path;
 
 use uncol_ir::Module;
 
-use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
+use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
 
 /// Gives the targets of one back end.
 type Family = fn() -> Result<Vec<Box<dyn Target>>>;
 
 /// The back ends, in the order that `uncol targets` lists them. Each is asked only when those
 /// before it lack the target that is sought.
-const FAMILIES: &[Family] = &[bytecode::targets];
+const FAMILIES: &[Family] = &[bytecode::targets, rv32::targets];
 
 /// The target of a program that asks for none.
 pub const DEFAULT: &str = "bytecode";
@@ -43,6 +46,12 @@ pub trait Target: Send + Sync {
     /// Translates verified low IR into `form`, which is one of [`Self::emits`].
     fn emit(&self, module: &Module, form: Emit, level: OptLevel) -> Result<Vec<u8>>;
 
+    /// Links relocatable `objects` into an executable, in `form`.
+    fn link(&self, _objects: &[Input], _form: Emit) -> Result<Vec<u8>> {
+        let cause = format!("the target `{}` has no linker of its own", self.name());
+        Err(Error::usage(cause, "choose a board, as with `--target rv32-virt`"))
+    }
+
     /// Whether `file` claims to be an executable that `uncol run` should hand to this target.
     fn recognises(&self, _file: &[u8]) -> bool {
         false
@@ -63,8 +72,11 @@ pub fn all() -> Result<Vec<Box<dyn Target>>> {
     Ok(families.into_iter().flatten().collect())
 }
 
-/// The target called `name`.
+/// The target called `name`, or the board in that file if it ends in `.toml`.
 pub fn named(name: &str) -> Result<Box<dyn Target>> {
+    if Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")) {
+        return rv32::described_in(Path::new(name));
+    }
     if let Some(target) = find(|target| target.name() == name)? {
         return Ok(target);
     }

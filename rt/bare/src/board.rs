@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use uncol_rv32::image::Image;
 use uncol_rv32::link::{MemoryMap, Region};
+use uncol_rv32::object::Object;
 
 /// The version of the format.
 const VERSION: u32 = 1;
@@ -48,7 +49,7 @@ pub struct Board {
 }
 
 /// A serial port.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Uart {
     /// Which driver it takes.
@@ -167,6 +168,12 @@ impl Board {
         image.note(NOTE).map(|text| Self::parse(&String::from_utf8_lossy(text)))
     }
 
+    /// The board that `object` was compiled for, if it says.
+    pub fn of_object(object: &Object) -> Option<Result<Self, BoardError>> {
+        let note = object.sections.values().find(|section| section.name == NOTE)?;
+        Some(Self::parse(&String::from_utf8_lossy(&note.bytes)))
+    }
+
     /// The board that the TOML `text` describes.
     pub fn parse(text: &str) -> Result<Self, BoardError> {
         let Versioned { version } = toml::from_str(text)?;
@@ -186,6 +193,11 @@ impl Board {
         let board = Self { name, description, memory, uart, timer, exit, setup, qemu, text };
         board.check().map_err(BoardError::Invalid)?;
         Ok(board)
+    }
+
+    /// Whether code with the start-up and drivers of `other` can be linked for this board.
+    pub fn runs_code_for(&self, other: &Self) -> bool {
+        (self.memory, self.uart, self.exit) == (other.memory, other.uart, other.exit)
     }
 
     fn check(&self) -> Result<(), String> {

@@ -4,11 +4,13 @@
 //! its [start-up code](Board::add_startup). [`Settings`] and [`Host`] serve those who run an image.
 
 mod board;
+mod drivers;
 mod framing;
 mod settings;
 mod startup;
 
 pub use board::{Board, BoardError, Exit, Qemu, Step, Timer, Uart, UartKind};
+pub use drivers::{user_of_missing_primitives, with_primitives_of};
 pub use framing::{Host, Terminal};
 pub use settings::{Settings, SettingsError};
 pub use startup::FAULT_STATUS;

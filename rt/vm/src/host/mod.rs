@@ -12,8 +12,7 @@ use std::process::{Child, Command, Stdio};
 use uncol_ir::Primitive;
 
 use self::replacement::Replacement;
-use self::standard::Standard;
-pub use self::standard::Streams;
+pub use self::standard::{Standard, Streams};
 
 const INPUT: u32 = 0;
 const OUTPUT: u32 = 1;

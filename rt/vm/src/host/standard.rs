@@ -18,14 +18,20 @@ pub enum Streams<'a> {
     },
 }
 
+/// [`Streams`] that are ready for use, without buffers.
 pub struct Standard<'a> {
+    /// The standard input.
     pub input: Box<dyn Read + 'a>,
+    /// The standard output.
     pub output: Box<dyn Write + 'a>,
+    /// The standard error.
     pub errors: Box<dyn Write + 'a>,
+    /// Whether they are those of this process.
     pub are_inherited: bool,
 }
 
 impl<'a> Standard<'a> {
+    /// Opens `streams`.
     pub fn new<'s: 'a>(streams: Streams<'s>) -> Self {
         match streams {
             Streams::Inherited => Self {

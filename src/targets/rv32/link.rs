@@ -1,0 +1,44 @@
+//! Links objects for a board, and gives the image in the form that is asked for.
+
+use uncol_bare::Board;
+use uncol_rv32::link::{self as linker, LinkError};
+use uncol_rv32::object::Object;
+use uncol_rv32::symbols;
+
+use crate::{Emit, Error, Input, Result};
+
+/// Links the user's `objects`. If none has start-up code, the board's calls C's `main`.
+pub(super) fn link(board: &Board, objects: &[Input], form: Emit) -> Result<Vec<u8>> {
+    let read = |input: &Input| match Object::from_elf(input.bytes()) {
+        Ok(object) => Ok(linker::Input { name: format!("`{}`", input.name()), object }),
+        Err(error) => Err(Error::invalid(error).in_file(&input.name())),
+    };
+    let mut inputs = objects.iter().map(read).collect::<Result<Vec<_>>>()?;
+    for input in &inputs {
+        if let Some(own) = Board::of_object(&input.object).and_then(|own| own.ok())
+            && !own.runs_code_for(board)
+        {
+            let cause = format!("{} was made for another board, `{}`", input.name, own.name);
+            return Err(Error::usage(cause, "compile and link with the same `--target`"));
+        }
+    }
+    if !inputs.iter().any(|input| input.object.defines(symbols::START)) {
+        let mut object = Object::default();
+        board.add_startup(&mut object, "main");
+        inputs.push(linker::Input { name: "the start-up code".to_owned(), object });
+    }
+    image(board, inputs, form)
+}
+
+pub(super) fn image(board: &Board, inputs: Vec<linker::Input>, form: Emit) -> Result<Vec<u8>> {
+    let image = linker::link(inputs, &board.memory).map_err(|error| match error {
+        LinkError::Write(_) | LinkError::ReadBack(_) => Error::internal(error),
+        _ => Error::invalid(error),
+    })?;
+    match form {
+        Emit::Exe => Ok(image.elf().to_vec()),
+        Emit::Bin => Ok(image.to_binary()),
+        Emit::Hex => Ok(image.to_hex().into_bytes()),
+        _ => Err(Error::usage(format!("a link cannot emit `{form}`"), "use `exe`, `bin` or `hex`")),
+    }
+}

@@ -1,0 +1,129 @@
+//! The bare-metal targets: an RV32IM board, built in or described by a file.
+
+mod link;
+mod qemu;
+mod run;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use uncol_bare::Board;
+use uncol_ir::Module;
+use uncol_rv32::image::Image;
+use uncol_rv32::object::Object;
+use uncol_rv32::symbols;
+
+use super::Target;
+use crate::error::describe;
+use crate::input::read_at_most;
+use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
+
+const MAX_BOARD_BYTES: usize = 1 << 16;
+
+pub(super) fn targets() -> Result<Vec<Box<dyn Target>>> {
+    let boards = Board::built_in().map_err(Error::internal)?;
+    Ok(boards.into_iter().map(|board| Box::new(BareMetal(board)) as Box<dyn Target>).collect())
+}
+
+/// The board that the file at `path` describes.
+pub(super) fn described_in(path: &Path) -> Result<Box<dyn Target>> {
+    let refuse = |cause: String| {
+        let cause = format!("cannot use the board `{}`: {cause}", path.display());
+        Error::usage(cause, "docs/boards.md describes the file of a board, with examples")
+    };
+    let bytes =
+        read_at_most(path, MAX_BOARD_BYTES + 1).map_err(|error| refuse(describe(&error)))?;
+    if bytes.len() > MAX_BOARD_BYTES {
+        return Err(refuse("the file is larger than 64 KiB".to_owned()));
+    }
+    let text = String::from_utf8_lossy(&bytes);
+    Ok(Box::new(BareMetal(Board::parse(&text).map_err(|error| refuse(error.to_string()))?)))
+}
+
+struct BareMetal(Board);
+
+impl BareMetal {
+    /// Low IR from another compiler only declares the primitives, so they are lowered here.
+    fn with_primitives<'m>(&self, module: &'m Module) -> Result<Cow<'m, Module>> {
+        let Some(user) = uncol_bare::user_of_missing_primitives(module) else {
+            return Ok(Cow::Borrowed(module));
+        };
+        let runtime = uncol_runtime::library().map_err(Error::internal)?;
+        let own = self.libraries()?;
+        let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
+        let drivers =
+            uncol_lower::lower(user, &libraries, &self.machine(), OptLevel::O0, &mut |_, _| {})
+                .map_err(|error| Error::invalid(format!("{error}, on `{}`", self.name())))?;
+        Ok(Cow::Owned(uncol_bare::with_primitives_of(module.clone(), drivers)))
+    }
+}
+
+impl Target for BareMetal {
+    fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    fn description(&self) -> &str {
+        &self.0.description
+    }
+
+    fn machine(&self) -> uncol_ir::Target {
+        uncol_rv32::TARGET
+    }
+
+    fn libraries(&self) -> Result<Vec<Module>> {
+        Ok(vec![self.0.drivers().map_err(Error::internal)?])
+    }
+
+    fn emits(&self) -> &[Emit] {
+        &[Emit::Asm, Emit::Obj, Emit::Exe, Emit::Bin, Emit::Hex, Emit::LinkerScript]
+    }
+
+    fn extension(&self) -> &str {
+        "elf"
+    }
+
+    fn emit(&self, module: &Module, form: Emit, _level: OptLevel) -> Result<Vec<u8>> {
+        if form == Emit::LinkerScript {
+            return Ok(self.0.memory.linker_script().into_bytes());
+        }
+        let mut object =
+            uncol_rv32::compile(&*self.with_primitives(module)?).map_err(Error::invalid)?;
+        self.0.add_startup(&mut object, symbols::MAIN);
+        if form == Emit::Asm {
+            return Ok(object.to_string().into_bytes());
+        }
+        let file = object.to_elf().map_err(Error::internal)?;
+        if form == Emit::Obj {
+            return Ok(file);
+        }
+        // The linker takes our objects as it takes any, so the writer and the reader check each other.
+        let object = Object::from_elf(&file).map_err(Error::internal)?;
+        let name = "the program".to_owned();
+        link::image(&self.0, vec![uncol_rv32::link::Input { name, object }], form)
+    }
+
+    fn link(&self, objects: &[Input], form: Emit) -> Result<Vec<u8>> {
+        link::link(&self.0, objects, form)
+    }
+
+    fn recognises(&self, file: &[u8]) -> bool {
+        let Ok(image) = Image::from_elf(file.to_vec()) else { return false };
+        let Some(Ok(own)) = Board::of_image(&image) else { return true };
+        // An image brings its board along, so any of these targets can run one for a user's board.
+        let is_built_in = |all: Vec<Board>| all.iter().any(|board| board.name == own.name);
+        own.name == self.0.name || !Board::built_in().is_ok_and(is_built_in)
+    }
+
+    fn boots_under_qemu(&self) -> bool {
+        true
+    }
+
+    fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
+        let image = Image::from_elf(executable.to_vec()).map_err(Error::invalid)?;
+        let own = Board::of_image(&image).transpose().map_err(|error| {
+            Error::invalid(format!("the image's description of its board is damaged: {error}"))
+        })?;
+        run::run(image, own.as_ref().unwrap_or(&self.0), options, streams)
+    }
+}

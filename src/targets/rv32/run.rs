@@ -1,0 +1,115 @@
+//! Runs an image in the simulator or under QEMU, with its UART joined to the standard streams.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
+use std::time::Instant;
+
+use uncol_bare::{Board, Host, Settings, SettingsError, Terminal};
+use uncol_rv32::image::Image;
+use uncol_simulator::{Machine, Stop};
+use uncol_vm::Standard;
+
+use super::qemu;
+use crate::{Error, Result, RunOptions, Streams};
+
+/// The simulator's output is passed on after so many instructions, which take about a millisecond.
+const SLICE: u64 = 1 << 19;
+/// If this variable is set, the simulator ends by reporting the instructions that it ran.
+const COUNT_VARIABLE: &str = "UNCOL_COUNT_INSTRUCTIONS";
+
+/// The other end of the UART.
+pub(super) struct Console<'a> {
+    streams: Standard<'a>,
+    start: Instant,
+}
+
+impl Terminal for Console<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.streams.input.read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn is_ready(&mut self) -> bool {
+        self.streams.is_ready()
+    }
+
+    fn write_output(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.streams.output.write_all(bytes).and_then(|()| self.streams.output.flush())
+    }
+
+    fn write_errors(&mut self, bytes: &[u8]) {
+        let _ = self.streams.errors.write_all(bytes);
+    }
+
+    fn clock(&mut self) -> u32 {
+        self.start.elapsed().as_millis().try_into().unwrap_or(u32::MAX)
+    }
+}
+
+pub(super) fn run(
+    mut image: Image,
+    board: &Board,
+    options: &RunOptions,
+    streams: Streams<'_>,
+) -> Result<u8> {
+    let fresh_seed = || RandomState::new().hash_one(()) & u64::from(u32::MAX);
+    let settings = Settings {
+        is_framed: true,
+        is_seeded: options.seed.is_some(),
+        seed: options.seed.unwrap_or_else(fresh_seed),
+        ..Settings::default()
+    };
+    let is_framed = match settings.patch(&mut image, board) {
+        Err(SettingsError::Missing) => false,
+        outcome => outcome.map(|()| true).map_err(Error::invalid)?,
+    };
+    // Loading checks the image against the board, which QEMU would not do.
+    let machine = Machine::new(&image, board).map_err(Error::invalid)?;
+    let console = Console { streams: Standard::new(streams.into()), start: Instant::now() };
+    let host = &mut Host::new(console, is_framed);
+    if options.qemu { qemu::boot(&image, board, host) } else { simulate(machine, &image, host) }
+}
+
+/// Passes `bytes` from the board on. It gives the answer, or the status with which the program
+/// ends since its output is lost, as it would on any target.
+pub(super) fn exchange(host: &mut Host<Console>, bytes: &[u8]) -> std::result::Result<Vec<u8>, u8> {
+    host.exchange(bytes).map_err(|error| {
+        let cause = match error.kind() {
+            ErrorKind::BrokenPipe => return 0,
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => ": the disk is full",
+            _ => "",
+        };
+        let message = format!("error: the standard output cannot be written{cause}\n");
+        host.terminal.write_errors(message.as_bytes());
+        3
+    })
+}
+
+fn simulate(mut machine: Machine, image: &Image, host: &mut Host<Console>) -> Result<u8> {
+    let status = loop {
+        let stop = machine.run(SLICE);
+        match exchange(host, &machine.take_output()) {
+            Ok(answer) => machine.give_input(&answer),
+            Err(status) => break status,
+        }
+        match stop {
+            Stop::Paused | Stop::Starved => {}
+            Stop::Exited(status) => break status,
+            Stop::Faulted(fault) => {
+                let pc = machine.pc();
+                let function =
+                    image.function_at(pc).map(|name| format!(" in `{}`", name.escape_debug()));
+                let place = format!("{pc:#010x}{}", function.unwrap_or_default());
+                return Err(Error::invalid(format!("the processor stopped at {place}: {fault}")));
+            }
+        }
+    };
+    if std::env::var_os(COUNT_VARIABLE).is_some() {
+        host.terminal.write_errors(format!("{} instructions\n", machine.instructions()).as_bytes());
+    }
+    Ok(status)
+}
