@@ -5,6 +5,7 @@ use uncol_ir::{Body, FuncId, Module, Op};
 use crate::analysis::effects::Effects;
 use crate::analysis::outside::Outside;
 use crate::edit::{bodies_mut, with_body};
+use crate::passes::finite::merge_finite_checks;
 use crate::passes::globals::remove_idle_globals;
 use crate::passes::inline::{Policy, inline_calls, unroll_recursion};
 use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops};
@@ -67,6 +68,8 @@ pub fn optimise(
     infer_no_return(module);
     prune(module, keep);
     observe("loops", module);
+    merge_finite_checks(module);
+    observe("finite", module);
 }
 
 /// What the passes over single functions know of the whole module.

@@ -42,6 +42,7 @@ impl<'a> Facts<'a> {
         for value in body.values() {
             intervals[value] = match body.constant_of(value) {
                 Some(Constant::Int(number)) => Interval::exactly(number),
+                Some(Constant::Float(bits)) if f64::from_bits(bits).is_finite() => Interval::FINITE,
                 Some(Constant::Null) => Interval::exactly(0),
                 Some(Constant::Slot(_) | Constant::Global(_)) => Interval::exactly(1),
                 _ => Interval::of(body.type_of(value)),

@@ -1,8 +1,8 @@
 //! What each instruction adds to the facts, and how the facts simplify it.
 
 use uncol_ir::{
-    Access, BinaryOp, Callee, CheckedOp, CompareOp, ConvertOp, HighOp, Inst, Op, Region, Type,
-    Value,
+    Access, BinaryOp, Callee, CheckedOp, CompareOp, Constant, ConvertOp, HighOp, Inst, Op, Region,
+    Type, UnaryOp, Value,
 };
 
 use super::interval::Interval;
@@ -18,6 +18,10 @@ pub enum Condition {
     #[default]
     Opaque,
     Compare(CompareOp, Value, Value),
+    /// The double is of this kind.
+    Within(Value, &'static Interval),
+    /// Says nothing itself, but is the absolute value of the double.
+    Magnitude(Value),
     Both(Value, Value),
     Either(Value, Value),
 }
@@ -62,9 +66,16 @@ impl Walk<'_> {
         match *op {
             Op::Binary(op, a, b) if !op.is_float() => self.binary(site, op, a, b, result),
             Op::Checked(op, a, b, _) => self.checked(site, op, a, b, result),
+            Op::Unary(op @ (UnaryOp::FAbs | UnaryOp::FNeg), a) => {
+                self.facts.define_sum(result, a, 0);
+                if op == UnaryOp::FAbs {
+                    self.conditions[result] = Condition::Magnitude(a);
+                }
+            }
+            Op::Convert(ConvertOp::IntToFloat, _) => self.facts.define(result, Interval::FINITE),
             Op::Compare(op, a, b) => {
-                self.conditions[result] = Condition::Compare(op, a, b);
-                let truth = self.facts.decide(op, a, b);
+                self.conditions[result] = self.comparison(op, a, b);
+                let truth = self.truth(result);
                 self.facts.define(result, truth.map_or(Interval::BOOLEAN, Interval::exactly));
             }
             Op::Convert(op @ (ConvertOp::SResize | ConvertOp::UResize), a) => {
@@ -73,6 +84,17 @@ impl Walk<'_> {
             Op::Load(access, address) => self.load(access, address, result),
             Op::High(HighOp::Allocate { .. }, _) => self.facts.define(result, Interval::exactly(1)),
             _ => {}
+        }
+    }
+
+    fn comparison(&self, op: CompareOp, a: Value, b: Value) -> Condition {
+        let infinity = Some(Constant::Float(f64::INFINITY.to_bits()));
+        match (op, self.conditions[a]) {
+            (CompareOp::FEq, _) if a == b => Condition::Within(a, &Interval::NUMBER),
+            (CompareOp::FLt, Condition::Magnitude(of)) if self.body.constant_of(b) == infinity => {
+                Condition::Within(of, &Interval::FINITE)
+            }
+            _ => Condition::Compare(op, a, b),
         }
     }
 
@@ -206,6 +228,9 @@ impl Walk<'_> {
             _ if !interval.has(0) => Some(true),
             _ if interval.single().is_some() => Some(false),
             Condition::Compare(op, a, b) => self.facts.decide(op, a, b),
+            Condition::Within(value, &kind) => {
+                self.facts.interval(value).is_within(kind).then_some(true)
+            }
             _ => None,
         }
     }
@@ -220,6 +245,7 @@ impl Walk<'_> {
                 let holding = if truth { Some(op) } else { op.negated() };
                 holding.into_iter().for_each(|op| self.facts.assume(op, a, b));
             }
+            (Condition::Within(value, &kind), true) => self.facts.narrow(value, kind),
             (Condition::Both(a, b), true) | (Condition::Either(a, b), false)
                 if depth < MAX_CONDITION_DEPTH =>
             {

@@ -1,6 +1,7 @@
 //! Intervals of integers, and what the operators make of them.
 //!
 //! A value is read with its sign. An address counts as 0 if it is null, and else as 1.
+//! A double counts as 0 if it is a NaN, as 1 if it is infinite, and else as 2.
 
 use uncol_ir::{BinaryOp, Type};
 
@@ -16,6 +17,9 @@ impl Interval {
     /// What checked arithmetic can give.
     pub const CHECKED: Self = Self::new(-(i32::MAX as i128), i32::MAX as i128);
     pub const LENGTH: Self = Self::new(0, i32::MAX as i128);
+
+    pub const NUMBER: Self = Self::new(1, 2);
+    pub const FINITE: Self = Self::new(2, 2);
 
     pub const fn new(low: i128, high: i128) -> Self {
         Self { low, high }
@@ -33,6 +37,7 @@ impl Interval {
             Type::I16 => Self::new(0, u16::MAX.into()),
             Type::I32 => Self::new(i32::MIN.into(), i32::MAX.into()),
             Type::PTR => Self::BOOLEAN,
+            Type::F64 => Self::new(0, 2),
             _ => Self::new(i64::MIN.into(), i64::MAX.into()),
         }
     }
