@@ -3,7 +3,7 @@
 //!
 //! An [`Input`] is checked into a [`Program`], which is emitted for a [`Target`], which runs it.
 //!
-//! ```no_run
+//! ```
 //! use uncol::{Emit, Input, OptLevel, RunOptions, Streams};
 //!
 //! let program = Input::new("answer.miniml", "6 * 7").check(&[])?;

@@ -1,0 +1,75 @@
+//! Tests of the driver, and of the promises that need the whole toolchain.
+
+mod includes;
+mod inputs;
+mod layering;
+mod library;
+mod outputs;
+mod promises;
+mod statuses;
+#[path = "../support/mod.rs"]
+mod support;
+
+use support::{Outcome, Scratch};
+
+/// A scratch folder with these files.
+fn folder(files: &[(&str, &str)]) -> Scratch {
+    let scratch = Scratch::new();
+    files.iter().for_each(|(name, text)| scratch.write(name, text));
+    scratch
+}
+
+impl Scratch {
+    /// Runs `uncol` with the words of `line`.
+    fn command(&self, line: &str) -> Outcome {
+        self.uncol(&line.split_whitespace().collect::<Vec<_>>())
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+}
+
+impl Outcome {
+    /// Asserts success, with this output and no errors.
+    #[track_caller]
+    fn prints(&self, output: &str) {
+        let found = (self.status, &*String::from_utf8_lossy(&self.output), &*self.errors);
+        assert_eq!(found, (0, output, ""));
+    }
+
+    /// Asserts that the toolchain gave up with `status`, and said all of `words`.
+    #[track_caller]
+    fn stops(&self, status: i32, words: &[&str]) {
+        let Self { errors, output, .. } = self;
+        assert_eq!(self.status, status, "{errors}");
+        assert!(errors.starts_with("error") && output.is_empty(), "{errors}");
+        assert!(words.iter().all(|word| errors.contains(word)), "{words:?} in {errors}");
+    }
+}
+
+/// Makes a module of tests, one for each target, from a function that takes the target's name.
+macro_rules! on_targets {
+    ($test:ident: $($target:ident),+) => {
+        mod $test {
+            $(crate::on_targets!(@one $test $target);)+
+        }
+    };
+    ($test:ident) => {
+        crate::on_targets!($test: bytecode, native, rv32_virt);
+    };
+    (@one $test:ident native) => {
+        #[test]
+        #[cfg_attr(not(feature = "llvm"), ignore = "needs the feature llvm")]
+        fn native() {
+            super::$test("native");
+        }
+    };
+    (@one $test:ident $target:ident) => {
+        #[test]
+        fn $target() {
+            super::$test(&stringify!($target).replace('_', "-"));
+        }
+    };
+}
+pub(crate) use on_targets;
