@@ -3,6 +3,7 @@
 //! A module here joins one back end to its runtime and to whatever runs its output.
 
 mod bytecode;
+mod native;
 mod rv32;
 
 use std::path::Path;
@@ -16,7 +17,7 @@ type Family = fn() -> Result<Vec<Box<dyn Target>>>;
 
 /// The back ends, in the order that `uncol targets` lists them. Each is asked only when those
 /// before it lack the target that is sought.
-const FAMILIES: &[Family] = &[bytecode::targets, rv32::targets];
+const FAMILIES: &[Family] = &[bytecode::targets, native::host, rv32::targets, native::triples];
 
 /// The target of a program that asks for none.
 pub const DEFAULT: &str = "bytecode";

@@ -1,0 +1,82 @@
+//! Runs an executable, under an emulator if it is for another machine.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus};
+
+use uncol_llvm::Triple;
+
+use super::{SEED, find_program};
+use crate::error::describe;
+use crate::{Error, Result, RunOptions, Streams};
+
+/// Runs `executable` to its end, and gives its status.
+pub(super) fn run(
+    executable: &[u8],
+    triple: &Triple,
+    options: &RunOptions,
+    streams: Streams<'_>,
+) -> Result<u8> {
+    let failure = |error| {
+        let cause = format!("cannot start the program: {}", describe(&error));
+        Error::usage(cause, "make an executable with `uncol build`, and start that")
+    };
+    let file = in_memory(executable).map_err(failure)?;
+    let process = std::fs::canonicalize("/proc/self").map_err(failure)?;
+    let path = process.join(format!("fd/{}", file.as_raw_fd()));
+    let mut command = if triple.is_host() {
+        Command::new(path)
+    } else {
+        let mut emulator = Command::new(find_program(&[triple.emulator]).ok_or_else(|| {
+            let cause = format!("running on {} needs `{}`", triple.name, triple.emulator);
+            Error::usage(cause, "install it (on Debian: `apt-get install qemu-user`)")
+        })?);
+        emulator.arg(path);
+        emulator
+    };
+    match options.seed {
+        Some(seed) => command.env(SEED, seed.to_string()),
+        None => command.env_remove(SEED),
+    };
+    end_with_parent(&mut command);
+    status(streams.run(&mut command).map_err(failure)?)
+}
+
+/// A file in no folder, so that an interrupt leaves nothing behind.
+#[allow(unsafe_code)]
+fn in_memory(bytes: &[u8]) -> io::Result<File> {
+    // SAFETY: the name ends in a zero byte.
+    let descriptor = unsafe { libc::memfd_create(c"program".as_ptr(), libc::MFD_CLOEXEC) };
+    if descriptor < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    // SAFETY: the descriptor is open, and nothing else owns it.
+    let mut file = unsafe { File::from_raw_fd(descriptor) };
+    file.write_all(bytes)?;
+    Ok(file)
+}
+
+/// Sees to it that killing `uncol run` stops the program, as it does on the other targets.
+#[allow(unsafe_code)]
+fn end_with_parent(command: &mut Command) {
+    // SAFETY: between fork and exec, the closure makes one system call that takes no pointer.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+            Ok(())
+        });
+    }
+}
+
+fn status(exit: ExitStatus) -> Result<u8> {
+    match exit.signal() {
+        None => Ok(exit.code().unwrap_or_default() as u8),
+        Some(libc::SIGSEGV | libc::SIGBUS | libc::SIGILL | libc::SIGFPE | libc::SIGTRAP) => {
+            Err(Error::internal(format!("the compiled program crashed ({exit})")))
+        }
+        // Someone stopped it, which a shell reports like this.
+        Some(signal) => Ok(128 + signal as u8),
+    }
+}
