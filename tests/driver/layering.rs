@@ -14,6 +14,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("middle", &["middle"]),
     ("backends", &["middle/ir"]),
     ("rt/vm", &["middle/ir", "backends/bytecode"]),
+    ("rt/bare", &["middle/ir", "backends/rv32"]),
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),
     ("rt", &["middle/ir"]),
     ("xtask", &[]),

@@ -15,5 +15,8 @@ pub struct Arguments {
 pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
     packages::require(&[LLVM, LLD, QEMU, TIME])?;
     let test = ["test", "--workspace", "--features=llvm", "--no-fail-fast"];
-    process::run(toolchain::cargo(&test).args(arguments))
+    process::run(toolchain::cargo(&test).args(arguments))?;
+    // Once more for the VM, which then asserts all that it otherwise trusts the verifier for.
+    let checked = ["test", "--package=uncol-vm", "--features=checked"];
+    if arguments.is_empty() { process::run(&mut toolchain::cargo(&checked)) } else { Ok(()) }
 }
