@@ -103,12 +103,9 @@ impl Reach {
         reach
     }
 
-    /// Adds all the functions whose address is taken, if an indirect call can come there, since
-    /// such a call must treat them alike.
-    pub(crate) fn include_if_indirect(&mut self, module: &Module, graph: &CallGraph) {
-        self.functions.extend(
-            module.functions.keys().filter(|&id| self.indirectly && graph.is_address_taken(id)),
-        );
+    /// Whether an indirect call can come there.
+    pub(crate) fn is_indirect(&self) -> bool {
+        self.indirectly
     }
 
     /// Whether `function` can come there.

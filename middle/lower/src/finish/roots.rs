@@ -46,7 +46,11 @@ pub(crate) fn place_roots(module: &mut Module, word: WordSize) -> Result<(), Low
     let starts = |id| graph.is_handler(id) || outermost.contains(&Some(id));
     let allocates = |id| id == question || has_op(module, id, |op| matches!(op, Op::High(..)));
     let mut collects = Reach::new(module, &graph, allocates, starts);
-    collects.include_if_indirect(module, &graph);
+    if collects.is_indirect() {
+        // An indirect call treats all its targets alike, and their direct callers must follow.
+        let takes_chain = |id| allocates(id) || graph.is_address_taken(id);
+        collects = Reach::new(module, &graph, takes_chain, starts);
+    }
 
     let program = Program { word, classes, collects, question };
     for id in module.functions.keys().filter(|&id| program.collects.has(id) || starts(id)) {
