@@ -48,8 +48,9 @@ pub(crate) fn needed_by(op: &HighOp) -> &'static [&'static str] {
 /// The procedure that does `op` on operands of type `operand`, if `target` cannot.
 pub(crate) fn stand_in(op: &Op, operand: Type, target: &Target) -> Option<&'static str> {
     use uncol_ir::{CompareOp, ConvertOp, UnaryOp};
+    let softens_division = operand == Type::I64 && !target.has_wide_division;
     Some(match op {
-        Op::Binary(op, ..) if operand == Type::I64 && !target.has_wide_division => match op {
+        Op::Binary(op, ..) if op.is_division() && softens_division => match op {
             BinaryOp::UDiv => "rt.Wide.Quotient",
             BinaryOp::URem => "rt.Wide.Remainder",
             BinaryOp::SDiv => "rt.Wide.SignedQuotient",
