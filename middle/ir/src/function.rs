@@ -69,6 +69,9 @@ pub struct Function {
     pub captures: Vec<Type>,
     /// What is known of it.
     pub attributes: Attributes,
+    /// The name by which C knows it. With a body it is exported, and without one it is C's.
+    /// Either way it has C's convention, and only integers and doubles in its signature.
+    pub symbol: Option<String>,
     /// Where it is defined, which is where a stack overflow in it is reported.
     pub position: Option<Position>,
     /// Its code. A function without is the runtime's, or in low IR a
@@ -84,9 +87,15 @@ impl Function {
             signature,
             captures: Vec::new(),
             attributes: Attributes::default(),
+            symbol: None,
             position: None,
             body: None,
         }
+    }
+
+    /// Whether C can call it.
+    pub fn is_exported(&self) -> bool {
+        self.symbol.is_some() && self.body.is_some()
     }
 }
 

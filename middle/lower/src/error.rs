@@ -16,8 +16,8 @@ pub enum LowerError {
     /// The module is not high IR.
     #[error("only high IR can be lowered")]
     NotHigh,
-    /// The module is a library.
-    #[error("the program has no `entry`")]
+    /// Nothing in the module can be started.
+    #[error("the program has no `entry`, and exports nothing")]
     NoEntry,
     /// A function has no body anywhere.
     #[error("`{0}` is declared, but neither the program nor the runtime defines it")]
@@ -25,6 +25,9 @@ pub enum LowerError {
     /// A declaration differs from the definition that it stands for.
     #[error("`{0}` is declared with other parameters or another result than the runtime gives it")]
     Mismatch(String),
+    /// Two functions claim one name in C.
+    #[error("`{0}` is the name in C of two different functions")]
+    SymbolClash(String),
     /// A function can suspend where there is no `resume` to return from.
     #[error("`{0}` can suspend, but does not run in a task")]
     SuspendsOutsideTask(String),

@@ -6,6 +6,7 @@ use crate::LowerError;
 use crate::calls::bodies;
 
 pub(crate) const FINISH: &str = "rt.Program.Finish";
+pub(crate) const FLUSH: &str = "rt.Output.Flush";
 pub(crate) const STACK_OVERFLOW: &str = "rt.Error.StackOverflow";
 pub(crate) const ERROR_SITE: &str = "rt.Error.site";
 pub(crate) const REFILL: &str = "rt.Heap.Refill";
@@ -32,6 +33,9 @@ pub(crate) const ROUTINES: &str = "rt.Image.Routines";
 pub(crate) const GLOBAL_ROOTS: &str = "rt.Roots.Globals";
 pub(crate) const FRAME_ROOTS: &str = "rt.Roots.Frames";
 pub(crate) const RESOLVED_LATE: [&str; 4] = [FILE_NAMES, ROUTINES, GLOBAL_ROOTS, FRAME_ROOTS];
+
+/// The global that holds the chain of roots while C runs, for the exports that it calls.
+pub(crate) const ROOTS_BELOW_C: &str = "rt.roots_below_c";
 
 /// The procedures that the expansion of `op` may call.
 pub(crate) fn needed_by(op: &HighOp) -> &'static [&'static str] {
@@ -79,6 +83,7 @@ pub(crate) fn needed_late(module: &Module, target: &Target) -> Vec<&'static str>
     let mut needed = indexmap::IndexSet::new();
     let mut reached = cranelift_entity::EntitySet::new();
     let mut pending: Vec<FuncId> = module.entry.into_iter().chain(module.stack_overflow).collect();
+    pending.extend(module.functions.keys().filter(|&id| module.functions[id].is_exported()));
     while let Some(id) = pending.pop() {
         let Some(body) = module.functions[id].body.as_ref().filter(|_| reached.insert(id)) else {
             continue;
@@ -100,6 +105,11 @@ pub(crate) fn needed_late(module: &Module, target: &Target) -> Vec<&'static str>
 /// Whether any function has an instruction for which `test` holds.
 pub(crate) fn module_has(module: &Module, test: impl Fn(&Op) -> bool) -> bool {
     bodies(module).any(|(_, body)| body.insts().any(|inst| test(&inst.op)))
+}
+
+/// The global called `name`.
+pub(crate) fn global(module: &Module, name: &str) -> Option<uncol_ir::Global> {
+    module.globals.iter().find_map(|(id, global)| (global.name == name).then_some(id))
 }
 
 /// The runtime's procedure called `name`.

@@ -24,8 +24,9 @@ impl Rules<'_> {
         for (id, function) in &module.functions {
             function.body.iter().try_for_each(|code| body::check(self, id, code))?;
         }
-        let has_entry = module.entry.is_some() || !self.is_low();
-        at(Place::Module, require(has_entry, "low IR needs an `entry`"))?;
+        let is_library = module.functions.values().any(Function::is_exported);
+        let has_entry = module.entry.is_some() || is_library || !self.is_low();
+        at(Place::Module, require(has_entry, "low IR needs an `entry` or an export"))?;
         module.entry.iter().try_for_each(|&id| at(Place::Entry, self.entry(id)))?;
         let mut handler = module.stack_overflow.iter();
         handler.try_for_each(|&id| at(Place::StackOverflow, self.stack_overflow(id)))
@@ -92,6 +93,14 @@ impl Rules<'_> {
             let has_handler = self.module.stack_overflow.is_some() || !self.is_low();
             require(has_handler, "`checks_stack` needs a `stack_overflow` handler")?;
         }
+        if let Some(symbol) = &function.symbol {
+            let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_';
+            let is_name =
+                symbol.chars().all(is_plain) && symbol.starts_with(|c: char| !c.is_numeric());
+            require(is_name, "a symbol must be a name in C")?;
+            let mut types = signature.params.iter().chain(&signature.result);
+            require(types.all(|ty| !ty.is_traced()), "C can pass only integers and doubles")?;
+        }
         let primitive = Primitive::named(&function.name);
         if let Some(expected) = primitive.map(|primitive| primitive.signature(self.word()))
             && expected != *signature
@@ -103,8 +112,8 @@ impl Rules<'_> {
         match &function.body {
             Some(body) => self.frame(body),
             None => require(
-                primitive.is_some() || !self.is_low(),
-                "in low IR only a primitive lacks a body",
+                primitive.is_some() || function.symbol.is_some() || !self.is_low(),
+                "in low IR only a primitive or a function of C lacks a body",
             ),
         }
     }

@@ -6,7 +6,7 @@ use uncol_ir::{
     Signature, Type, Value, WordSize,
 };
 
-use super::sites::{site_access, site_variable};
+use super::sites::site_access;
 use crate::calls::bodies;
 use crate::edit::when;
 use crate::expand::layout::{BOOKKEEPING, access};
@@ -59,7 +59,7 @@ fn write_refill(
     traced_words: [u32; 2],
     word: WordSize,
 ) -> Result<(), LowerError> {
-    let site_variable = site_variable(module);
+    let site_variable = support::global(module, support::ERROR_SITE);
     let mut code = FunctionBuilder::new(module, class.refill);
     if let Some(variable) = site_variable {
         let site = code.param(0);

@@ -29,12 +29,13 @@ pub(crate) fn seal(module: &mut Module, word: WordSize) {
     module.level = Level::Low(word);
 }
 
-/// Marks enough functions that every cycle of calls, direct or not, has a marked one.
+/// Marks enough functions that every cycle of calls, direct, indirect or through C, has a marked one.
 fn mark_stack_checks(module: &mut Module) {
     let graph = CallGraph::new(module);
     let reaches_indirect_call = Reach::new(module, &graph, |id| graph.calls_unknown(id), |_| false);
     for (id, function) in &mut module.functions {
-        function.attributes.checks_stack =
-            graph.is_recursive(id) || (graph.is_address_taken(id) && reaches_indirect_call.has(id));
+        function.attributes.checks_stack = function.is_exported()
+            || graph.is_recursive(id)
+            || (graph.is_address_taken(id) && reaches_indirect_call.has(id));
     }
 }

@@ -8,6 +8,7 @@
 
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use uncol_ir::cfg::{Cfg, Dominators};
 use uncol_ir::{
     Block, Callee, ConvertOp, FuncId, FunctionBuilder, HighOp, Inst, Module, Op, Slot, SlotData,
@@ -41,9 +42,11 @@ pub(crate) fn place_roots(module: &mut Module, word: WordSize) -> Result<(), Low
     let Some(question) = module.function_named(support::FRAME_ROOTS) else { return Ok(()) };
     let graph = CallGraph::new(module);
 
-    // These never return, so they start a chain of their own.
-    let outermost = [module.entry, module.stack_overflow];
-    let starts = |id| graph.is_handler(id) || outermost.contains(&Some(id));
+    // These never return, or return to C, so they get no hidden parameter.
+    let exports = module.functions.keys().filter(|&id| module.functions[id].is_exported());
+    let outermost: FxHashSet<FuncId> =
+        exports.chain(module.entry).chain(module.stack_overflow).collect();
+    let starts = |id| graph.is_handler(id) || outermost.contains(&id);
     let allocates = |id| id == question || has_op(module, id, |op| matches!(op, Op::High(..)));
     let mut collects = Reach::new(module, &graph, allocates, starts);
     if collects.is_indirect() {
@@ -63,6 +66,8 @@ struct Rooter<'a> {
     program: &'a Program,
     /// The callers' roots.
     chain: Value,
+    /// Where an export finds them.
+    below_c: Option<uncol_ir::Global>,
     link: Option<Slot>,
     /// The variables in the frame that hold addresses, which are roots all the time.
     variables: Vec<Slot>,
@@ -72,7 +77,10 @@ struct Rooter<'a> {
 
 impl<'a> Rooter<'a> {
     fn new(code: &mut FunctionBuilder, program: &'a Program) -> Self {
-        let chain = if program.collects.has(code.function()) {
+        let is_exported = code.module.functions[code.function()].symbol.is_some();
+        let below_c =
+            is_exported.then(|| support::global(code.module, support::ROOTS_BELOW_C)).flatten();
+        let chain = if program.collects.has(code.function()) || below_c.is_some() {
             code.body.new_value(Type::PTR)
         } else {
             code.null(Type::PTR)
@@ -83,7 +91,7 @@ impl<'a> Rooter<'a> {
             .iter()
             .filter_map(|(slot, data)| (data.ty == Type::PTR).then_some(slot))
             .collect();
-        Self { program, chain, link: None, variables, slots: Vec::new() }
+        Self { program, chain, below_c, link: None, variables, slots: Vec::new() }
     }
 
     fn run(mut self, code: &mut FunctionBuilder) {
@@ -219,6 +227,14 @@ impl<'a> Rooter<'a> {
         if self.program.collects.has(id) {
             code.module.functions[id].signature.params.insert(0, Type::PTR);
             code.body.blocks[Block::ENTRY].params.insert(0, self.chain);
+        }
+        if let Some(global) = self.below_c {
+            prepend(code, |code| {
+                let address = code.global_address(global);
+                let chain =
+                    code.load_at(uncol_ir::Access::of(self.program.word.integer()), address);
+                code.push(Some(self.chain), Op::Convert(ConvertOp::Cast, chain));
+            });
         }
         if self.link.is_some() {
             prepend(code, |code| {

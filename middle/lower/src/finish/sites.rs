@@ -15,16 +15,12 @@ pub(super) fn site_access(word: uncol_ir::WordSize) -> Access {
     layout::variable(Type::I32, 0, word)
 }
 
-/// The runtime's variable, if anything reads it.
-pub(super) fn site_variable(module: &Module) -> Option<Global> {
-    module
-        .globals
-        .iter()
-        .find_map(|(id, global)| (global.name == support::ERROR_SITE).then_some(id))
-}
-
 pub(crate) fn note_sites(module: &mut Module) {
-    let Some((variable, word)) = site_variable(module).zip(module.level.word()) else { return };
+    let Some((variable, word)) =
+        support::global(module, support::ERROR_SITE).zip(module.level.word())
+    else {
+        return;
+    };
     let graph = CallGraph::new(module);
     let is_positioned = |id: FuncId| module.functions[id].position.is_some();
     let may_fail = Reach::new(

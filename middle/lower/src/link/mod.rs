@@ -1,5 +1,6 @@
 //! Joins a program with what it reaches of the runtime, and gives it a start and an end.
 
+mod foreign;
 mod host;
 mod import;
 
@@ -19,16 +20,24 @@ pub(crate) fn link(
     libraries: &[&Module],
     target: &Target,
 ) -> Result<(), LowerError> {
-    let main = module.entry.ok_or(LowerError::NoEntry)?;
+    if module.entry.is_none() && !module.functions.values().any(Function::is_exported) {
+        return Err(LowerError::NoEntry);
+    }
     let mut linker = Linker {
         importer: Importer::new(libraries),
         target,
         pending: Vec::new(),
         helpers: Vec::new(),
     };
-    let finish = linker.require(module, support::FINISH)?;
-    add_start(module, main, finish);
-    linker.pending.push(main);
+    if let Some(main) = module.entry {
+        let finish = linker.require(module, support::FINISH)?;
+        add_start(module, main, finish);
+        linker.pending.push(main);
+    }
+    if module.functions.values().any(|function| function.symbol.is_some()) {
+        let flush = linker.require(module, support::FLUSH)?;
+        linker.pending.extend(foreign::add_gates(module, flush)?);
+    }
     // Copies and heap variables are not placed yet, so any program may turn out to need these.
     for name in [support::STACK_OVERFLOW, support::REFILL, support::LIST_SLICE] {
         linker.require(module, name)?;
@@ -76,8 +85,9 @@ impl Linker<'_> {
             let needs_tidying = own.is_some();
             let body = if own.is_some() { own } else { self.importer.import(module, id)? };
             let Some(mut body) = body else {
-                let name = &module.functions[id].name;
-                if Primitive::named(name).is_none()
+                let Function { name, symbol, .. } = &module.functions[id];
+                if symbol.is_none()
+                    && Primitive::named(name).is_none()
                     && !support::RESOLVED_LATE.contains(&name.as_str())
                 {
                     return Err(LowerError::Undefined(name.clone()));

@@ -61,6 +61,8 @@ impl BodyParser<'_, '_> {
             }
             outer.input.advance();
         }
+        let symbol = outer.input.eat("symbol").then(|| outer.input.string()).transpose()?;
+        outer.module.functions[self.id].symbol = symbol;
         outer.module.functions[self.id].position = outer.position()?;
         Ok(())
     }

@@ -120,6 +120,9 @@ impl<'m> Printer<'m> {
         if function.attributes.checks_stack {
             f.write_str(" checks_stack")?;
         }
+        if let Some(symbol) = &function.symbol {
+            write!(f, " symbol {}", string(symbol))?;
+        }
         self.write_position(f, function.position)?;
         body.map_or(Ok(()), |body| body.write(f))?;
         writeln!(f)
