@@ -9,6 +9,7 @@ mod promises;
 mod statuses;
 #[path = "../support/mod.rs"]
 mod support;
+mod traces;
 
 use support::{Outcome, Scratch};
 

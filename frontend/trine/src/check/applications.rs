@@ -179,8 +179,10 @@ impl<'a> Checker<'a> {
                 format!("{open}{}{close}", names.join(", "))
             }
         };
-        let both = |variables, values| {
-            format!("{} and {}", counted(variables, "variable"), counted(values, "value"))
+        let both = |variables, values| match (variables, values) {
+            (0, _) => counted(values, "value"),
+            (_, 0) => counted(variables, "variable"),
+            _ => format!("{} and {}", counted(variables, "variable"), counted(values, "value")),
         };
         let name = self.spelling(signature.name);
         let form = list(&signature.variables, "[", "]") + &list(&signature.values, "(", ")");

@@ -88,7 +88,7 @@ impl Checker<'_> {
     }
 
     /// What to do about a `found` where a `wanted` is needed.
-    pub(super) fn conversion_advice(&mut self, found: TypeId, wanted: TypeId) -> String {
+    fn conversion_advice(&mut self, found: TypeId, wanted: TypeId) -> String {
         let mut simplest = |ty| {
             let head = self.head(ty);
             let is_text = head != TypeId::UNKNOWN && self.is_equivalent(ty, TypeId::TEXT);
@@ -109,20 +109,27 @@ impl Checker<'_> {
             (TypeId::TEXT, TypeId::INT) => "`ti(t)` reads an Int from a Text",
             (TypeId::TEXT, TypeId::REAL) => "`tr(t)` reads a Real from a Text",
             (TypeId::INT | TypeId::REAL, TypeId::BOOL) => "compare the number, as in `n <> 0`",
-            _ => return self.explain_difference(pair.0, pair.1),
+            _ if self.is_list_of(wanted, found) => "`List(x)` makes a list of one element",
+            _ => return self.explain_difference(found, wanted),
         };
         advice.to_owned()
     }
 
-    fn explain_difference(&mut self, found: TypeId, wanted: TypeId) -> String {
-        if let TypeData::List(element) = self.types[wanted]
-            && self.is_equivalent(found, element)
-        {
-            return "`List(x)` makes a list of one element".to_owned();
-        }
+    fn is_list_of(&mut self, list: TypeId, element: TypeId) -> bool {
+        matches!(self.structure(list), TypeData::List(own) if self.is_equivalent(own, element))
+    }
+
+    /// Why `found` is not equivalent to `wanted`.
+    pub(super) fn explain_difference(&mut self, found: TypeId, wanted: TypeId) -> String {
+        let (found, wanted) = (self.head(found), self.head(wanted));
         let (left, right) = self.difference(found, wanted).unwrap_or((found, wanted));
-        if let Some(note) = self.opacity(left).or_else(|| self.opacity(right)) {
-            return note;
+        match (self.opacity(left), self.opacity(right)) {
+            (Some(_), Some(_)) => {
+                return "an opaque type is equivalent only to itself, and each instance has its own"
+                    .to_owned();
+            }
+            (Some(note), None) | (None, Some(note)) => return note,
+            (None, None) => {}
         }
         let (one, other) = (self.describe(left), self.describe(right));
         match (&self.types[left], &self.types[right]) {
@@ -132,7 +139,7 @@ impl Checker<'_> {
             _ if (left, right) != (found, wanted) => {
                 format!("it has {one} where {other} is needed")
             }
-            _ => format!("give a value of type {other} here"),
+            _ => format!("give something of type {other} here"),
         }
     }
 

@@ -253,6 +253,9 @@ impl<'a> Checker<'a> {
             Entity::Type(_) => {
                 format!("`?-{text}` is its standard value, and `{text}(...)` makes one")
             }
+            Entity::Box(_) if wanted == "a polybox" => {
+                format!("give it formal types: `Box {text}(T) ... end {text}`")
+            }
             Entity::Box(_) => format!("write `{text}'name` for one of its definitions"),
             Entity::Polybox(_) => format!("make an instance first: `Box B {text}(Int) end B`"),
             Entity::Channel(_) => format!("`{text} ! u` sends a value, and `{text} ? x` receives"),

@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
         let is_simple = |ty| matches!(ty, TypeId::INT | TypeId::REAL | TypeId::CHAR | TypeId::BOOL);
         let note = match is_simple(self.head(found)) && self.opacity(wanted).is_none() {
             true => "a variable is never converted: its type must be the same".to_owned(),
-            false => self.conversion_advice(found, wanted),
+            false => self.explain_difference(found, wanted),
         };
         let (found, wanted) = (self.describe(found), self.describe(wanted));
         let message = format!("expected a variable of type {wanted}, found one of type {found}");

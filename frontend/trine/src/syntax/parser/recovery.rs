@@ -25,6 +25,8 @@ pub struct Recovery {
     pub closers: Vec<Kind>,
     /// The first construct whose closer is indented less than it: perhaps that was another's.
     suspect: Option<(Kind, Span)>,
+    /// The reserved words that the program takes for names.
+    misused: Vec<Kind>,
     lines: FxHashSet<(FileId, u32)>,
     /// How many diagnostics have their lines in `lines`.
     seen: usize,
@@ -50,13 +52,18 @@ fn is_opener(kind: Kind) -> bool {
 }
 
 impl Parser<'_> {
-    /// Adds `error`, unless its line has one.
+    /// Adds `error`, unless its line has one or it comes of a word that is known to be misused.
     pub(super) fn report(&mut self, error: Diagnostic) -> Failed {
         let line =
             |it: &Diagnostic| (it.primary.span.file, self.sources.location(it.primary.span).line);
         let unseen = self.diagnostics[self.recovery.seen..].iter().filter(|it| it.is_error());
         self.recovery.lines.extend(unseen.map(line));
         self.recovery.seen = self.diagnostics.len();
+        let is_misuse =
+            [self.previous().kind, self.kind()].iter().any(|it| self.recovery.misused.contains(it));
+        if is_misuse {
+            self.recovery.lines.insert(line(&error));
+        }
         if !self.recovery.has_given_up && !self.recovery.lines.contains(&line(&error)) {
             self.diagnostics.push(error);
         }
@@ -92,7 +99,12 @@ impl Parser<'_> {
     pub(super) fn reserved_word(&mut self) -> Failed {
         let message = format!("`{}` is a reserved word", self.sources.snippet(self.span()));
         let error = Diagnostic::error(self.bump(), message).label("expected a name");
-        self.report(error.note("choose another name; words are reserved in any letter case"))
+        self.report(error.note("choose another name; words are reserved in any letter case"));
+        if !self.recovery.misused.contains(&self.previous().kind) {
+            self.recovery.misused.push(self.previous().kind);
+        }
+        self.recovery.is_damaged = true;
+        Failed
     }
 
     /// Takes the parenthesis, bracket or bar `closer`.
@@ -103,6 +115,7 @@ impl Parser<'_> {
         let wanted = format!("`{}`", closer.spelling());
         let note = match self.kind() {
             Kind::Semicolon => "write `,` between the parts of a list".to_owned(),
+            Kind::Comma | Kind::Close | Kind::BracketClose => format!("add the {wanted}"),
             _ => format!("add the {wanted}, or a `,` or an operator if more follows"),
         };
         let error = self.mismatch(&wanted).also(opener, "opened here").note(note);

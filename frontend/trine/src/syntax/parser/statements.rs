@@ -166,7 +166,9 @@ impl<'a> Parser<'a> {
         } else {
             self.lose_track(error.note("or does the definition before it lack its `end`?"));
         }
+        let is_lost = self.recovery.is_lost;
         let definitions = self.definitions(Holder::Block);
+        self.recovery.is_lost |= is_lost;
         let statements = if ends_statements(self.kind()) { vec![] } else { self.statements()? };
         Ok(StmtKind::Block(Block { definitions, statements }))
     }
