@@ -62,6 +62,6 @@ pub enum Fault {
 
 /// Runs `program` until it exits, and gives its status.
 pub fn run(program: &Verified, settings: &Settings, streams: Streams<'_>) -> Result<u8, Error> {
-    let image = load::load(program)?;
+    let image = load::load(program, settings)?;
     machine::Machine::new(program, &image, settings, streams)?.run()
 }

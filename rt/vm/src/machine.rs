@@ -9,7 +9,6 @@ use uncol_bytecode::{Instruction, Opcode, Operand, Place, Primitive, Program, Ve
 use crate::engine::{Engine, Stop};
 use crate::host::Host;
 use crate::load::{Image, Origin};
-use crate::settings::Layout;
 use crate::{Error, Fault, Settings, Streams};
 
 /// The most calls that `call_depth` notes.
@@ -23,7 +22,6 @@ pub struct Machine<'a> {
     image: &'a Image,
     engine: Engine<'a>,
     host: Host<'a>,
-    layout: Layout,
     start: Instant,
     seed: u64,
     is_seeded: bool,
@@ -40,8 +38,7 @@ impl<'a> Machine<'a> {
         settings: &Settings,
         streams: Streams<'s>,
     ) -> Result<Self, Error> {
-        let layout = Layout::new(program, image.reserve, settings)?;
-        let mut engine = Engine::new(image, &layout).map_err(Error::Reserve)?;
+        let mut engine = Engine::new(image).map_err(Error::Reserve)?;
         let data = &mut engine.memory()[Program::DATA_START as usize..][..program.data.len()];
         data.copy_from_slice(&program.data);
         Ok(Self {
@@ -49,7 +46,6 @@ impl<'a> Machine<'a> {
             image,
             engine,
             host: Host::new(streams),
-            layout,
             start: Instant::now(),
             seed: settings.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32),
             is_seeded: settings.seed.is_some(),
@@ -106,8 +102,6 @@ impl<'a> Machine<'a> {
             Primitive::Read => self.host.read(a, bytes_at(memory, b, c)?) as u32,
             Primitive::Write => self.host.write(a, bytes_at(memory, b, c)?) as u32,
             Primitive::Ready => self.host.is_ready().into(),
-            Primitive::HeapStart => self.layout.heap_start,
-            Primitive::HeapSize => self.layout.heap_size,
             Primitive::Clock => self.start.elapsed().as_millis().min(i32::MAX as u128) as u32,
             Primitive::Seed => return Ok(self.seed),
             Primitive::IsSeeded => self.is_seeded.into(),
@@ -117,7 +111,11 @@ impl<'a> Machine<'a> {
             Primitive::Command => self.host.command(text_at(memory, a)?) as u32,
             Primitive::Close => self.host.close(a) as u32,
             // These never come this far.
-            Primitive::Exit | Primitive::Copy | Primitive::Clear => return Err(Fault::Unreachable),
+            Primitive::Exit
+            | Primitive::HeapStart
+            | Primitive::HeapSize
+            | Primitive::Copy
+            | Primitive::Clear => return Err(Fault::Unreachable),
         };
         Ok(word.into())
     }

@@ -19,6 +19,8 @@ pub struct Block {
     pub end_place: Option<PlaceId>,
     /// Whether one of its steps is a call.
     pub calls: bool,
+    /// Whether one of those is seldom made.
+    pub is_cold: bool,
 }
 
 /// An instruction that goes on to the next, unless it fails.

@@ -5,7 +5,8 @@ use crate::Opcode;
 
 /// The blocks in reverse postorder, but for those that are better out of the way.
 pub fn order(draft: &Draft) -> Vec<usize> {
-    let mut is_aside: Vec<bool> = draft.blocks.iter().map(fails).collect();
+    let mut is_aside: Vec<bool> =
+        draft.blocks.iter().map(|block| block.is_cold || fails(block)).collect();
     for block in &draft.blocks {
         if let End::Branch(_, [yes, no]) = &block.end {
             is_aside[yes.block] |= is_detour(draft, yes.block, no.block);

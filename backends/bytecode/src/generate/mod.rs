@@ -10,6 +10,7 @@ mod draft;
 mod emit;
 mod layout;
 mod liveness;
+mod opcodes;
 mod places;
 mod select;
 

@@ -2,12 +2,13 @@
 //! conversions that change no bits vanish: a 32-bit value is always held extended with zeros.
 
 use cranelift_entity::SecondaryMap;
-use uncol_ir::{self as ir, BinaryOp, CheckedOp, ConvertOp, UnaryOp};
+use uncol_ir as ir;
 use uncol_ir::{Body, Callee, Constant, FrameLayout, Module, Op, Terminator, Type, Value};
 
 use super::condition::Condition;
 use super::data::Data;
 use super::draft::{Block, Draft, Edge, End, Step};
+use super::opcodes::{access_opcodes, binary_opcode, checked_opcode, convert_opcode, unary_opcode};
 use super::places::Places;
 use super::primitive_of;
 use crate::{Function, Instruction, Opcode, Operand, PlaceId, Register, TARGET};
@@ -46,6 +47,10 @@ enum Fact {
     Comparison(Condition),
     /// An address plus a constant.
     Displaced(Operand, i32),
+    /// A register shifted left by a constant.
+    Shifted(Register, u64),
+    /// An address plus a register that is shifted left by a constant, which may be 0.
+    Indexed(Operand, Register, u64),
 }
 
 struct Selector<'a> {
@@ -76,6 +81,11 @@ impl Selector<'_> {
             steps: std::mem::take(&mut self.steps),
             end,
             end_place: self.place,
+            is_cold: block
+                .insts
+                .iter()
+                .filter_map(|inst| direct_callee(&inst.op))
+                .any(|id| self.module.functions[id].attributes.cold),
             calls: block.insts.iter().any(|inst| matches!(inst.op, Op::Call(..))),
         })
     }
@@ -84,7 +94,15 @@ impl Selector<'_> {
         let d = inst.result.map_or_else(|| self.temporary(), |value| Register(value.as_u32()));
         let instruction = match inst.op {
             Op::Unary(op, a) => self.unary(unary_opcode(op), d, a),
-            Op::Binary(op, a, b) => self.binary(binary_opcode(op, self.body.type_of(a)), d, a, b),
+            Op::Binary(op, a, b) => {
+                let binary = self.binary(binary_opcode(op, self.body.type_of(a)), d, a, b);
+                if let (Opcode::Shl32, Operand::Register(index), Operand::Constant(shift)) =
+                    (binary.opcode, binary.a, binary.b)
+                {
+                    self.facts[inst.result?] = Fact::Shifted(index, shift);
+                }
+                binary
+            }
             Op::Compare(op, a, b) => {
                 let ty = self.body.type_of(a);
                 let condition = Condition { op, ty, a: self.operand(a), b: self.operand(b) };
@@ -109,12 +127,12 @@ impl Selector<'_> {
                 Instruction { d, a, offset, ..Instruction::new(access_opcodes(access.ty).0) }
             }
             Op::Store(access, address, value) => {
-                let ((a, offset), b) = (self.address(address, access.offset), self.operand(value));
+                let (b, (a, offset)) = (self.operand(value), self.address(address, access.offset));
                 Instruction { a, offset, b, ..Instruction::new(access_opcodes(access.ty).1) }
             }
             Op::Call(callee, ref args) => {
                 let call = self.call([Opcode::Call, Opcode::CallIndirect], callee, args)?;
-                let primitive = inst.op.function().map(|&id| &self.module.functions[id]);
+                let primitive = direct_callee(&inst.op).map(|id| &self.module.functions[id]);
                 match primitive.and_then(primitive_of) {
                     Some(it) => {
                         Instruction { opcode: Opcode::Primitive, d, callee: it as u32, ..call }
@@ -158,21 +176,29 @@ impl Selector<'_> {
     }
 
     fn binary(&mut self, opcode: Opcode, d: Register, a: Value, b: Value) -> Instruction {
-        Instruction { d, a: self.operand(a), b: self.operand(b), ..Instruction::new(opcode) }
+        arithmetic(opcode, d, self.operand(a), self.operand(b))
     }
 
     fn offset(&mut self, result: Value, address: Value, bytes: Value) -> Instruction {
-        let (a, b) = match self.operand(bytes) {
-            Operand::Constant(bytes) => {
+        let d = Register(result.as_u32());
+        match (self.operand(bytes), self.facts[bytes]) {
+            (Operand::Constant(bytes), _) => {
                 let (base, offset) = self.address(address, bytes as i32);
-                (base, word(offset as u32))
+                self.facts[result] = Fact::Displaced(base, offset);
+                arithmetic(Opcode::Add32, d, base, word(offset as u32))
             }
-            bytes => (self.operand(address), bytes),
-        };
-        if let (base, Operand::Constant(offset)) | (Operand::Constant(offset), base) = (a, b) {
-            self.facts[result] = Fact::Displaced(base, offset as i32);
+            (Operand::Register(bytes), fact) => {
+                let base = self.operand(address);
+                let (index, shift) = if let Fact::Shifted(index, shift) = fact {
+                    (index, shift)
+                } else {
+                    (bytes, 0)
+                };
+                self.facts[result] = Fact::Indexed(base, index, shift);
+                let bytes = self.shifted(index, shift);
+                arithmetic(Opcode::Add32, d, base, bytes)
+            }
         }
-        Instruction { d: Register(result.as_u32()), a, b, ..Instruction::new(Opcode::Add32) }
     }
 
     fn call(
@@ -212,9 +238,24 @@ impl Selector<'_> {
                 (self.frame.into(), self.layout.offsets[slot] as i32)
             }
             (_, Fact::Displaced(base, displacement)) => (base, displacement),
+            (_, Fact::Indexed(Operand::Constant(base), index, shift)) => {
+                (self.shifted(index, shift), base as i32)
+            }
+            // Computed anew for each access, it is in the form that a VM can fuse with it.
+            (_, Fact::Indexed(base, index, shift)) => {
+                let bytes = self.shifted(index, shift);
+                (self.compute(Opcode::Add32, base, bytes), 0)
+            }
             _ => (self.operand(address), 0),
         };
         (base, displacement.wrapping_add(offset))
+    }
+
+    fn shifted(&mut self, index: Register, shift: u64) -> Operand {
+        match shift {
+            0 => index.into(),
+            _ => self.compute(Opcode::Shl32, index.into(), Operand::Constant(shift)),
+        }
     }
 
     fn operands<List: FromIterator<Operand>>(&mut self, values: &[Value]) -> List {
@@ -237,11 +278,16 @@ impl Selector<'_> {
             Some(Constant::Function(id)) => word(Function::address(id.as_u32())),
             Some(Constant::Slot(slot)) if self.layout.offsets[slot] == 0 => self.frame.into(),
             Some(Constant::Slot(slot)) => {
-                let (d, a, b) = (self.temporary(), self.frame.into(), self.layout.offsets[slot]);
-                self.push(Instruction { d, a, b: word(b), ..Instruction::new(Opcode::Add32) });
-                d.into()
+                self.compute(Opcode::Add32, self.frame.into(), word(self.layout.offsets[slot]))
             }
         }
+    }
+
+    /// Adds a step that the IR does not spell out, and gives its result.
+    fn compute(&mut self, opcode: Opcode, a: Operand, b: Operand) -> Operand {
+        let d = self.temporary();
+        self.push(arithmetic(opcode, d, a, b));
+        d.into()
     }
 
     fn temporary(&mut self) -> Register {
@@ -255,67 +301,14 @@ impl Selector<'_> {
     }
 }
 
+fn direct_callee(op: &Op) -> Option<ir::FuncId> {
+    if let Op::Call(Callee::Direct(id), _) = *op { Some(id) } else { None }
+}
+
 fn word(bits: u32) -> Operand {
     Operand::Constant(bits.into())
 }
 
-fn unary_opcode(op: UnaryOp) -> Opcode {
-    match op {
-        UnaryOp::FNeg => Opcode::NegF,
-        UnaryOp::FAbs => Opcode::AbsF,
-        UnaryOp::FSqrt => Opcode::SqrtF,
-    }
-}
-
-fn binary_opcode(op: BinaryOp, ty: Type) -> Opcode {
-    use {BinaryOp::*, Opcode::*};
-    let sized = |narrow, wide| if ty == Type::I64 { wide } else { narrow };
-    match op {
-        Add => sized(Add32, Add64),
-        Sub => sized(Sub32, Sub64),
-        Mul => sized(Mul32, Mul64),
-        SDiv => sized(DivS32, DivS64),
-        UDiv => sized(DivU32, DivU64),
-        SRem => sized(RemS32, RemS64),
-        URem => sized(RemU32, RemU64),
-        And => sized(And32, And64),
-        Or => sized(Or32, Or64),
-        Xor => sized(Xor32, Xor64),
-        Shl => sized(Shl32, Shl64),
-        LShr => sized(ShrU32, ShrU64),
-        AShr => sized(ShrS32, ShrS64),
-        FAdd => AddF,
-        FSub => SubF,
-        FMul => MulF,
-        FDiv => DivF,
-    }
-}
-
-fn checked_opcode(op: CheckedOp) -> Opcode {
-    match op {
-        CheckedOp::Add => Opcode::CheckedAdd,
-        CheckedOp::Sub => Opcode::CheckedSub,
-        CheckedOp::Mul => Opcode::CheckedMul,
-    }
-}
-
-/// None if the conversion leaves the register's bits as they are.
-fn convert_opcode(op: ConvertOp, from: Type, to: Type) -> Option<Opcode> {
-    match (op, from, to) {
-        (ConvertOp::IntToFloat, ..) => Some(Opcode::IntToFloat),
-        (ConvertOp::FloatToInt, ..) => Some(Opcode::FloatToInt),
-        (ConvertOp::SResize, Type::I32, Type::I64) => Some(Opcode::ExtendS),
-        (ConvertOp::SResize | ConvertOp::UResize, Type::I64, Type::I32) => Some(Opcode::ExtendU),
-        (ConvertOp::SResize | ConvertOp::UResize | ConvertOp::Cast, ..) => None,
-    }
-}
-
-/// The load and the store of a `ty`.
-fn access_opcodes(ty: Type) -> (Opcode, Opcode) {
-    match ty.size(TARGET.word) {
-        1 => (Opcode::Load8, Opcode::Store8),
-        2 => (Opcode::Load16, Opcode::Store16),
-        4 => (Opcode::Load32, Opcode::Store32),
-        _ => (Opcode::Load64, Opcode::Store64),
-    }
+fn arithmetic(opcode: Opcode, d: Register, a: Operand, b: Operand) -> Instruction {
+    Instruction { d, a, b, ..Instruction::new(opcode) }
 }

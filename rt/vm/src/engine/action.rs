@@ -9,14 +9,15 @@ pub struct Fields {
     /// A constant, or two halves that are named `low` and `high`.
     pub k: u64,
     pub d: u32,
-    pub a: u32,
     pub b: u32,
+    pub a: u32,
     /// The bytes from this cell to the one that it jumps to, or an access's offset.
     pub offset: i32,
 }
 
 impl Fields {
     /// The `k` with these halves.
+    #[inline(always)]
     pub fn halves(low: u32, high: u32) -> u64 {
         u64::from(high) << 32 | u64::from(low)
     }
@@ -69,12 +70,23 @@ pub enum Action {
     Checked(Opcode, Form),
     /// Jumps as the conditional opcode does.
     If(Opcode, Form),
+    /// Jumps if `a - low` is at most `high`, as unsigned 32-bit numbers.
+    IfWithin32,
+    /// Jumps if `a - k` is at most the unsigned number whose halves are the fields `d` and `b`.
+    IfWithin64,
+    /// Jumps unless the magnitude of the double `a` is less than `k`.
+    IfNotSmaller,
     /// Loads `d`.
     Load(Size, Addressing),
     /// Stores the register `d`.
     Store(Size, Addressing),
     /// Stores `high`.
     StoreConstant(Size, Addressing),
+    /// Sets `d` to the signed `a` divided by `offset`, which is at least 2. `k` is its reciprocal:
+    /// 2⁶³ divided by it, plus 1.
+    Quotient,
+    /// Likewise for the remainder.
+    Remainder,
     /// Sets `d` to the address `a + b * low`.
     Index,
     /// Sets `d` to the frame's address.
@@ -99,4 +111,41 @@ pub enum Action {
     ReturnConstant,
     /// Leaves the instruction to the machine.
     Stop,
+}
+
+impl Action {
+    /// Whether it writes the register `d`.
+    pub fn has_result(self) -> bool {
+        use Action::*;
+        matches!(
+            self,
+            Compute(..)
+                | Checked(..)
+                | Load(..)
+                | Quotient
+                | Remainder
+                | Index
+                | Frame
+                | Call
+                | CallIndirect
+        )
+    }
+
+    /// Whether it reads the registers `a`, `b` and `d`.
+    pub fn reads(self) -> [bool; 3] {
+        use {Action::*, Addressing::*};
+        match self {
+            Compute(_, form) | Checked(_, form) | If(_, form) => {
+                [form != Form::KB, form != Form::AK, false]
+            }
+            Load(_, mode) | StoreConstant(_, mode) => [mode != Absolute, mode == Indexed, false],
+            Store(_, mode) => [mode != Absolute, mode == Indexed, true],
+            IfWithin32 | IfWithin64 | IfNotSmaller | Quotient | Remainder | CallIndirect
+            | TailCallIndirect | Return => [true, false, false],
+            Index => [true, true, false],
+            Copy => [true; 3],
+            Clear => [false, true, true],
+            Frame | Jump | Call | TailCall | ReturnConstant | Stop => [false; 3],
+        }
+    }
 }

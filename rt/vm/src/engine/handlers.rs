@@ -1,10 +1,9 @@
-//! Finds the handler for an action: the function that runs its step and dispatches the next.
-
-use std::hint::cold_path;
+//! Gives each cell its handler: the function that runs one or more steps, and dispatches the next.
 
 use uncol_bytecode::Opcode;
 
-use super::action::{Action, Addressing, Form, Size};
+use super::action::{Action, Addressing, Fields, Form, Size};
+use super::idioms::{Idiom, Link};
 use super::operators as op;
 use super::state::{self, Cell, Handler, State, Stop};
 use super::steps::*;
@@ -12,30 +11,53 @@ use super::steps::*;
 /// # Safety
 ///
 /// The arguments are a valid [`State`], whose cell was made for `S`.
-unsafe fn handler<S: Step>(
+pub unsafe fn handler<S: Step>(
     cell: *const Cell,
     registers: *mut u64,
     memory: *mut u8,
     calls: *mut state::Call,
 ) -> Stop {
-    let mut state = State { cell, registers, memory, calls };
+    let mut state = State { cell, registers, memory, calls, last: 0 };
     match S::run(&mut state) {
         Flow::Next => {
             state.advance();
             state.dispatch()
         }
-        Flow::Jumped if state.must_unwind() => {
-            cold_path();
-            state.stop(Stop::Unwind)
-        }
+        Flow::Jumped if state.must_unwind() => state.stop(Stop::Unwind),
         Flow::Jumped => state.dispatch(),
         Flow::Stop(why) => state.stop(why),
     }
 }
 
-/// The handler for the first of `actions`, which may run those after it too.
-pub fn handler_for(actions: &[Action]) -> Handler {
-    single(actions[0])
+/// The cells for `steps`. Each runs as many of those after it as a handler can.
+pub fn cells(steps: &[(Action, Fields)]) -> Vec<Cell> {
+    let outlines = outlines(steps);
+    let idioms: Vec<Option<Idiom>> =
+        (0..steps.len()).map(|at| Idiom::find(&outlines[at..])).collect();
+    let cell = |(at, &(action, fields)): (usize, &(Action, Fields))| {
+        let handler = match idioms[at] {
+            Some(idiom) => idiom.handler(idioms.get(at + idiom.cells).copied().flatten()),
+            None => single(action),
+        };
+        Cell { handler, fields }
+    };
+    steps.iter().enumerate().map(cell).collect()
+}
+
+fn outlines(steps: &[(Action, Fields)]) -> Vec<(Action, Link)> {
+    let mut last = None;
+    let outline = |&(action, Fields { a, b, d, .. }): &(Action, Fields)| {
+        let [reads_a, reads_b, reads_d] = action.reads();
+        let link = match last {
+            Some(last) if reads_d && d == last => Link::D,
+            Some(last) if reads_a && a == last => Link::A,
+            Some(last) if reads_b && b == last => Link::B,
+            _ => Link::None,
+        };
+        last = action.has_result().then_some(d).or(last);
+        (action, link)
+    };
+    steps.iter().map(outline).collect()
 }
 
 fn single(action: Action) -> Handler {
@@ -51,6 +73,11 @@ fn single(action: Action) -> Handler {
             Size::Bits32 => access::<u32>(action, addressing),
             Size::Bits64 => access::<u64>(action, addressing),
         },
+        Action::IfWithin32 => handler::<IfWithin32<A>>,
+        Action::IfWithin64 => handler::<IfWithin64<A>>,
+        Action::IfNotSmaller => handler::<IfNotSmaller<A>>,
+        Action::Quotient => handler::<Quotient>,
+        Action::Remainder => handler::<Remainder>,
         Action::Index => handler::<Compute<op::Add32, A, Scaled>>,
         Action::Frame => handler::<Frame>,
         Action::Copy => handler::<Copy>,
@@ -76,7 +103,7 @@ fn access<Unit: Scalar>(action: Action, addressing: Addressing) -> Handler {
     }
     match addressing {
         Addressing::Absolute => at::<Unit, Absolute>(action),
-        Addressing::Based => at::<Unit, Based>(action),
+        Addressing::Based => at::<Unit, Based<A>>(action),
         Addressing::Indexed => at::<Unit, Indexed>(action),
     }
 }

@@ -23,6 +23,7 @@
 
 mod action;
 mod handlers;
+mod idioms;
 mod mapping;
 mod operators;
 mod state;
@@ -32,11 +33,11 @@ use std::io;
 use std::ops::Range;
 
 pub use self::action::{Action, Addressing, Fields, Form, Size};
+pub use self::handlers::cells;
 use self::mapping::Mapping;
 use self::state::{Call, Callee, Control, State};
 pub use self::state::{Cell, Stop};
 use crate::load::Image;
-use crate::settings::Layout;
 
 /// The size of a program's memory. A host with narrow addresses wraps them at a smaller size.
 pub const MEMORY_SIZE: u64 = if cfg!(target_pointer_width = "64") { 1 << 32 } else { 1 << 29 };
@@ -64,12 +65,12 @@ pub struct Engine<'a> {
     /// Whether the running function's need was found to fit in the stack.
     has_room: bool,
     stack_limit: usize,
-    frames_start: u32,
 }
 
 impl<'a> Engine<'a> {
     /// An engine with zeroed memory, which runs nothing until a function is [entered](Self::enter).
-    pub fn new(image: &'a Image, layout: &Layout) -> io::Result<Self> {
+    pub fn new(image: &'a Image) -> io::Result<Self> {
+        let layout = &image.layout;
         let memory = Mapping::new(MEMORY_HEAD + MEMORY_SIZE as usize + MEMORY_TAIL)?;
         let registers = Mapping::new(layout.stack_size as usize)?;
         // A trap takes a window for two entries, and an overflow adds to a full stack.
@@ -87,6 +88,7 @@ impl<'a> Engine<'a> {
             registers: registers.start().cast(),
             memory: memory.start().wrapping_add(MEMORY_HEAD),
             calls: calls.start().cast(),
+            last: 0,
         };
         Ok(Self {
             image,
@@ -97,7 +99,6 @@ impl<'a> Engine<'a> {
             state,
             has_room: false,
             stack_limit: layout.stack_limit as usize,
-            frames_start: layout.frames_start,
         })
     }
 
@@ -110,7 +111,7 @@ impl<'a> Engine<'a> {
         let control = Control {
             stack_end: stack + self.stack_limit,
             host_stack_end: state::host_stack_end(),
-            frame_bias: self.frames_start.wrapping_sub(stack as u32),
+            frame_bias: self.image.layout.frames_start.wrapping_sub(stack as u32),
             callees: &raw const *self.callees,
             saved: self.state,
             bounds: state::Bounds {

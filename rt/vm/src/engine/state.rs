@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::action::{Action, Fields};
-use super::{MEMORY_SIZE, handlers};
+use super::MEMORY_SIZE;
+use super::action::Fields;
 
 /// Runs a cell and those after it, given the parts of a [`State`].
 pub type Handler = unsafe fn(*const Cell, *mut u64, *mut u8, *mut Call) -> Stop;
@@ -12,22 +12,14 @@ pub type Handler = unsafe fn(*const Cell, *mut u64, *mut u8, *mut Call) -> Stop;
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 pub struct Cell {
-    handler: Handler,
-    fields: Fields,
-}
-
-impl Cell {
-    /// The cell for the first of `actions`. The others are those of the cells that follow, which
-    /// its handler may run as well.
-    pub fn new(actions: &[Action], fields: Fields) -> Self {
-        Self { handler: handlers::handler_for(actions), fields }
-    }
+    pub(super) handler: Handler,
+    pub(super) fields: Fields,
 }
 
 /// Why the engine has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The current cell is an [`Action::Stop`].
+    /// The current cell is an [`Action::Stop`](super::Action::Stop).
     Asked,
     /// The function that starts at the current cell has been called, but does not fit.
     Overflow,
@@ -78,13 +70,15 @@ pub struct Bounds {
 /// While steps run, `cell` is in an image that keeps the promises listed in [`super`], the need
 /// of its function fits between `registers` and the stack's end, `memory` has a [`Control`] before
 /// it, and the entries below `calls` hold earlier such states. The methods rely on this, and on
-/// each step using its fields as its [`Action`] says.
+/// each step using its fields as its action says.
 #[derive(Clone, Copy)]
 pub struct State {
     pub cell: *const Cell,
     pub registers: *mut u64,
     pub memory: *mut u8,
     pub calls: *mut Call,
+    /// The latest result within the running handler.
+    pub last: u64,
 }
 
 /// Asserts what is otherwise trusted, under the feature `checked`.
@@ -107,9 +101,22 @@ impl State {
     /// Leaves the state where the engine finds it.
     #[inline(always)]
     pub fn stop(self, why: Stop) -> Stop {
-        // SAFETY: The control is there, and no reference to it is in use.
-        unsafe { (*self.control()).saved = self };
-        why
+        #[cold]
+        #[inline(never)]
+        fn save(
+            cell: *const Cell,
+            registers: *mut u64,
+            memory: *mut u8,
+            calls: *mut Call,
+            why: Stop,
+        ) -> Stop {
+            let state = State { cell, registers, memory, calls, last: 0 };
+            // SAFETY: The control is there, and no reference to it is in use.
+            unsafe { (*state.control()).saved = state };
+            // Were the result known, the callers would return it themselves, and so need frames.
+            std::hint::black_box(why)
+        }
+        save(self.cell, self.registers, self.memory, self.calls, why)
     }
 
     #[inline(always)]

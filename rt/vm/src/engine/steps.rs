@@ -4,6 +4,7 @@
 use std::hint::cold_path;
 use std::marker::PhantomData;
 
+use super::action::Fields;
 use super::operators::Operator;
 use super::state::{State, Stop};
 
@@ -41,10 +42,10 @@ pub trait Source {
 }
 
 macro_rules! sources {
-    ($($name:ident |$state:pat_param, $fields:ident| $bits:expr;)*) => {$(
-        pub struct $name;
+    ($($name:ident $(<$base:ident>)? |$state:pat_param, $fields:pat_param| $bits:expr;)*) => {$(
+        pub struct $name$(<$base>(PhantomData<$base>))?;
 
-        impl Source for $name {
+        impl$(<$base: Source>)? Source for $name$(<$base>)? {
             #[inline(always)]
             fn read(state: &State) -> u64 {
                 let ($state, $fields) = (state, state.fields());
@@ -58,12 +59,13 @@ sources! {
     A |state, fields| state.get(fields.a);
     B |state, fields| state.get(fields.b);
     D |state, fields| state.get(fields.d);
+    Last |state, _| state.last;
     K |_, fields| fields.k;
     High |_, fields| fields.high().into();
     Absolute |_, fields| fields.offset as u64;
-    Based |state, fields| state.get(fields.a).wrapping_add(fields.offset as u64);
+    Based<Base> |state, fields| Base::read(state).wrapping_add(fields.offset as u64);
     Scaled |state, fields| state.get(fields.b).wrapping_mul(fields.k);
-    Indexed |state, _fields| Based::read(state).wrapping_add(Scaled::read(state));
+    Indexed |state, _| Based::<A>::read(state).wrapping_add(Scaled::read(state));
 }
 
 macro_rules! steps {
@@ -92,9 +94,25 @@ steps! {
     }
 
     If<Op: Operator, Left: Source, Right: Source> |state| {
-        if Op::apply(Left::read(state), Right::read(state)) == 0 {
+        jump_if(Op::apply(Left::read(state), Right::read(state)) != 0, state)
+    }
+
+    IfWithin32<Value: Source> |state| {
+        let (value, fields) = (Value::read(state) as u32, state.fields());
+        jump_if(value.wrapping_sub(fields.low()) <= fields.high(), state)
+    }
+
+    IfWithin64<Value: Source> |state| {
+        let (value, fields) = (Value::read(state), state.fields());
+        jump_if(value.wrapping_sub(fields.k) <= Fields::halves(fields.d, fields.b), state)
+    }
+
+    IfNotSmaller<Value: Source> |state| {
+        let (value, bound) = (f64::from_bits(Value::read(state)), f64::from_bits(state.fields().k));
+        if value.abs() < bound {
             return Flow::Next;
         }
+        cold_path();
         Jump::run(state)
     }
 
@@ -105,6 +123,15 @@ steps! {
     Store<Unit: Scalar, Address: Source, Value: Source> |state| {
         Unit::store(state, Address::read(state) as u32, Value::read(state));
         Flow::Next
+    }
+
+    Quotient |state| {
+        give(state, (quotient(state) as u32).into())
+    }
+
+    Remainder |state| {
+        let multiple = quotient(state).wrapping_mul(state.fields().offset);
+        give(state, (A::read(state) as u32).wrapping_sub(multiple as u32).into())
     }
 
     Frame |state| {
@@ -160,7 +187,22 @@ steps! {
 #[inline(always)]
 fn give(state: &mut State, result: u64) -> Flow {
     state.set(state.fields().d, result);
+    state.last = result;
     Flow::Next
+}
+
+/// The reciprocal is a little too large, by less than could reach the next whole number. So the
+/// product rounds down to the quotient, or for a negative dividend to one below it.
+#[inline(always)]
+fn quotient(state: &State) -> i32 {
+    let dividend = A::read(state) as i32;
+    let product = i128::from(2 * i64::from(dividend)) * i128::from(state.fields().k as i64);
+    (product >> 64) as i32 + i32::from(dividend < 0)
+}
+
+#[inline(always)]
+fn jump_if(holds: bool, state: &mut State) -> Flow {
+    if holds { Jump::run(state) } else { Flow::Next }
 }
 
 #[inline(always)]

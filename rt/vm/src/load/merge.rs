@@ -46,7 +46,7 @@ impl Translator<'_> {
             }
             let is_read_at_target = matches!(step.target, Target::Instruction(target)
                 if self.liveness.is_live_before(target, register.0));
-            if is_read_at_target || step.may_read(register.0) {
+            if is_read_at_target || step.reads(register.0) || !step.spares_arguments() {
                 break;
             }
         }
@@ -56,39 +56,23 @@ impl Translator<'_> {
 
 impl Step {
     fn result(&self) -> Option<u32> {
-        use Action::*;
-        matches!(
-            self.action,
-            Compute(..) | Checked(..) | Load(..) | Index | Frame | Call | CallIndirect
-        )
-        .then_some(self.fields.d)
+        self.action.has_result().then_some(self.fields.d)
     }
 
-    fn may_read(&self, register: u32) -> bool {
-        use {Action::*, Addressing::*};
-        let Fields { d, a, b, .. } = self.fields;
-        let (reads_a, reads_b) = match self.action {
-            Compute(Opcode::Move, form) => (form != Form::KB, false),
-            Compute(_, form) | Checked(_, form) | If(_, form) => {
-                (form != Form::KB, form != Form::AK)
-            }
-            Load(_, mode) | Store(_, mode) | StoreConstant(_, mode) => {
-                (mode != Absolute, mode == Indexed)
-            }
-            Index => (true, true),
-            Frame => (false, false),
-            _ => return true,
-        };
-        let reads_d = matches!(self.action, Store(..));
-        reads_a && a == register || reads_b && b == register || reads_d && d == register
+    /// Whether the registers where arguments go are still as they were after it.
+    fn spares_arguments(&self) -> bool {
+        use Action::*;
+        !matches!(self.action, Call | CallIndirect | Copy | Clear | Stop)
+    }
+
+    fn reads(&self, register: u32) -> bool {
+        let Fields { a, b, d, .. } = self.fields;
+        self.action.reads().into_iter().zip([a, b, d]).any(|field| field == (true, register))
     }
 
     /// The register and the factor, if this multiplies the one by the other.
     fn as_scaling(&self) -> Option<(u32, u32)> {
         match self.action {
-            Action::Compute(Opcode::Shl32, Form::AK) => {
-                Some((self.fields.a, 1_u32.wrapping_shl(self.fields.low())))
-            }
             Action::Compute(Opcode::Mul32, Form::AK) => Some((self.fields.a, self.fields.low())),
             _ => None,
         }
@@ -120,6 +104,12 @@ fn merge(first: &Step, second: &Step) -> Option<Step> {
             let base = if a == between { b } else { a };
             let fields = Fields { a: base, b: index, k: stride.into(), ..second.fields };
             Some(Step { action: Index, fields, ..*second })
+        }
+        If(Opcode::IfNotLtF, Form::AK)
+            if a == between && first.action == Compute(Opcode::AbsF, Form::AK) =>
+        {
+            let fields = Fields { a: first.fields.a, ..second.fields };
+            Some(Step { action: IfNotSmaller, fields, ..*second })
         }
         Load(size, Based) => indexed(Load(size, Indexed)),
         Store(size, Based) if d != between => indexed(Store(size, Indexed)),

@@ -5,12 +5,14 @@
 
 mod liveness;
 mod merge;
+mod simplify;
 mod translate;
 
 use uncol_bytecode::{Function, Opcode, Verified};
 
-use crate::Error;
-use crate::engine::{Action, Cell, Fields, MIN_WINDOW};
+use crate::engine::{self, Action, Cell, Fields, MIN_WINDOW};
+use crate::settings::Layout;
+use crate::{Error, Settings};
 
 /// The most stack that is set aside for the functions that are not recursive.
 const MAX_RESERVE: u32 = 1 << 28;
@@ -22,8 +24,7 @@ pub struct Image {
     /// The instruction that each cell comes from.
     pub origins: Vec<Origin>,
     pub functions: Vec<Shape>,
-    /// The stack that recursive functions leave for the others.
-    pub reserve: u32,
+    pub layout: Layout,
 }
 
 /// An instruction of a program.
@@ -87,9 +88,10 @@ enum Target {
     Function(u32),
 }
 
-pub fn load(program: &Verified) -> Result<Image, Error> {
+pub fn load(program: &Verified, settings: &Settings) -> Result<Image, Error> {
     let mut functions: Vec<Shape> = program.functions.iter().map(Shape::of).collect();
     let reserve = set_reserve_aside(program, &mut functions);
+    let layout = Layout::new(program, reserve, settings)?;
 
     let stop = Step {
         action: Action::Stop,
@@ -104,7 +106,7 @@ pub fn load(program: &Verified) -> Result<Image, Error> {
     for (number, function) in (0..).zip(&program.functions) {
         let first_cell = steps.len();
         functions[number as usize].first_cell = first_cell;
-        let code = translate::translate(function, number, &functions);
+        let code = translate::translate(function, number, &functions, &layout);
         for step in code.steps {
             targets.push(match step.target {
                 Target::Instruction(target) => first_cell + code.starts[target as usize],
@@ -118,17 +120,16 @@ pub fn load(program: &Verified) -> Result<Image, Error> {
         return Err(Error::TooMuchCode);
     }
 
-    let actions: Vec<Action> = steps.iter().map(|step| step.action).collect();
-    let cells = steps.iter().enumerate().map(|(index, step)| {
+    let resolved = steps.iter().enumerate().map(|(index, step)| {
         let distance = |cell: usize| (cell as i32 - index as i32) * size_of::<Cell>() as i32;
         let offset = match step.target {
             Target::None => step.fields.offset,
             Target::Next | Target::Instruction(_) => distance(targets[index]),
             Target::Function(callee) => distance(functions[callee as usize].first_cell),
         };
-        Cell::new(&actions[index..], Fields { offset, ..step.fields })
+        (step.action, Fields { offset, ..step.fields })
     });
-    Ok(Image { cells: cells.collect(), origins, functions, reserve })
+    Ok(Image { cells: engine::cells(&resolved.collect::<Vec<_>>()), origins, functions, layout })
 }
 
 /// Makes each recursive function need room for all the others at once, so that the stack

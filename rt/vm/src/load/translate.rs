@@ -3,8 +3,10 @@
 use uncol_bytecode::{Field, Function, Instruction, Move, Opcode, Operand, Primitive, Register};
 
 use super::liveness::Liveness;
+use super::simplify::simplify;
 use super::{Shape, Step, Target};
 use crate::engine::{Action, Addressing, Fields, Form, MAX_RUN, Size};
+use crate::settings::Layout;
 
 /// A function's steps.
 pub struct Code {
@@ -13,12 +15,13 @@ pub struct Code {
     pub starts: Vec<usize>,
 }
 
-pub fn translate(function: &Function, number: u32, shapes: &[Shape]) -> Code {
+pub fn translate(function: &Function, number: u32, shapes: &[Shape], layout: &Layout) -> Code {
     let mut is_target = vec![false; function.code.len()];
     for target in function.code.iter().filter_map(Instruction::jump_target) {
         is_target[target as usize] = true;
     }
     let mut translator = Translator {
+        layout,
         shapes,
         shape: &shapes[number as usize],
         liveness: Liveness::of(&function.code),
@@ -40,6 +43,7 @@ pub fn translate(function: &Function, number: u32, shapes: &[Shape]) -> Code {
 }
 
 pub struct Translator<'a> {
+    layout: &'a Layout,
     shapes: &'a [Shape],
     shape: &'a Shape,
     pub liveness: Liveness<'a>,
@@ -169,7 +173,7 @@ impl Translator<'_> {
         }
     }
 
-    /// The two primitives that programs call often are steps. Constants go where arguments do.
+    /// The primitives that programs call often are steps. Constants go where arguments do.
     fn primitive(&mut self, instruction: &Instruction) {
         let outgoing = self.shape.window / 8;
         match (Primitive::from_number(instruction.callee), &*instruction.args) {
@@ -182,6 +186,14 @@ impl Translator<'_> {
                 let [d, b] = [(to, 0), (size, 1)]
                     .map(|(operand, index)| self.in_register(operand, outgoing + index));
                 self.plain(Action::Clear, Fields { d, b, ..Fields::default() });
+            }
+            (Some(Primitive::HeapStart), _) => {
+                return self
+                    .assign(instruction.d.0, Operand::Constant(self.layout.heap_start.into()));
+            }
+            (Some(Primitive::HeapSize), _) => {
+                return self
+                    .assign(instruction.d.0, Operand::Constant(self.layout.heap_size.into()));
             }
             _ => return self.plain(Action::Stop, Fields::default()),
         }
@@ -214,7 +226,7 @@ impl Translator<'_> {
 
     fn push(&mut self, action: Action, fields: Fields, target: Target) {
         let step = Step { action, fields, target, instruction: self.instruction };
-        let step = self.merge_with_earlier(step);
+        let step = self.merge_with_earlier(simplify(step));
         self.run += 1;
         if self.run >= MAX_RUN {
             self.steps.push(Step { action: Action::Jump, target: Target::Next, ..step });

@@ -130,27 +130,36 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self) {
-        const ACCESSES: [Opcode; 8] =
-            [Load8, Load16, Load32, Load64, Store8, Store16, Store32, Store64];
-        const TESTS: [Opcode; 6] = [IfEq32, IfNe32, IfLtS32, IfLeS32, IfLtU32, IfLeU32];
-        const INTEGER: [Opcode; 8] =
-            [Move, Add32, Sub32, CheckedAdd, CheckedSub, CheckedMul, Add64, Sub64];
-        const FLOAT: [Opcode; 4] = [AddF, SubF, MulF, DivF];
-        const FLOAT_TESTS: [Opcode; 4] = [IfEqF, IfNeF, IfNotLtF, IfNotLeF];
+        const ACCESSES: &[Opcode] =
+            &[Load8, Load16, Load32, Load32, Load64, Store8, Store16, Store32, Store64];
+        const TESTS: &[Opcode] = &[IfEq32, IfNe32, IfLtS32, IfLeS32, IfLtU32, IfLeU32];
+        const NARROW: &[Opcode] = &[
+            Move, Add32, Sub32, And32, ShrU32, DivS32, RemS32, CheckedAdd, CheckedSub, CheckedMul,
+        ];
+        const WIDE: &[Opcode] = &[Add64, Sub64, Mul64, IfEq64, IfNe64, IfLtS64, IfLeS64];
+        const FLOAT: &[Opcode] = &[AddF, SubF, MulF, MulF, DivF];
         let first_plain = Opcode::ALL.iter().position(|&opcode| opcode == Load8).unwrap();
-        match self.random.below(12) {
-            0 => self.chain(&[&[Shl32, Mul32], &[Add32], &ACCESSES, &TESTS]),
-            1 => self.chain(&[&[Load32], &TESTS, &[Shl32], &[Add32], &ACCESSES]),
-            2 => self.chain(&[&[Add32], &ACCESSES, &INTEGER]),
-            3 => self.chain(&[&INTEGER, &TESTS, &INTEGER]),
-            4 => self.chain(&[&[Load64], &FLOAT, &FLOAT, &[AbsF], &FLOAT_TESTS]),
-            5 => self.chain(&[&[Move], &[Move], &[Move], &[Jump]]),
-            6 | 7 if self.number + 1 < FUNCTIONS => {
-                self.chain(&[&INTEGER, &TESTS]);
+        match self.random.below(14) {
+            0 => self.chain(&[&[Shl32, Mul32], &[Add32], ACCESSES, TESTS, TESTS]),
+            1 => {
+                self.chain(&[&[Load32], &[IfLeU32]]);
+                self.chain(&[&[Shl32], &[Add32], ACCESSES, TESTS]);
+            }
+            2 => self.chain(&[ACCESSES, ACCESSES, TESTS]),
+            3 => self.chain(&[NARROW, TESTS, NARROW]),
+            4 => self.chain(&[WIDE, WIDE]),
+            5 => (0..3).for_each(|_| {
+                self.chain(&[FLOAT]);
+                self.check_size();
+            }),
+            6 => self.chain(&[&[Move], &[Move], &[Move], &[Jump]]),
+            7 => self.allocation(),
+            8 | 9 if self.number + 1 < FUNCTIONS => {
+                self.chain(&[NARROW, TESTS]);
                 let call = self.call([Call, CallIndirect]);
                 self.code.push(Instruction { d: self.random.register(), ..call });
             }
-            8 => {
+            10 => {
                 let args =
                     [80, 80, 20].map(|bound| Operand::Constant(self.random.below(bound).into()));
                 let choices = [(Primitive::Copy, &args[..]), (Primitive::Clear, &args[1..])];
@@ -159,6 +168,26 @@ impl Generator<'_> {
             }
             _ => self.chain(&[&Opcode::ALL[first_plain..]]),
         }
+    }
+
+    /// Tests the magnitude of the latest result.
+    fn check_size(&mut self) {
+        let (a, d) = (self.code[self.code.len() - 1].d.into(), self.random.register());
+        let b = Operand::Constant(self.random.pick(&[f64::INFINITY, f64::INFINITY, 1.5]).to_bits());
+        self.code.push(Instruction { d, a, ..Instruction::new(AbsF) });
+        self.code.push(Instruction { a: d.into(), b, ..Instruction::new(IfNotLtF) });
+    }
+
+    fn allocation(&mut self) {
+        let [cursor, limit, next] = [(); 3].map(|()| self.random.register());
+        let (a, b) = (cursor.into(), Operand::Constant(8));
+        self.code.extend([
+            Instruction { d: cursor, offset: 16, ..Instruction::new(Load32) },
+            Instruction { d: limit, offset: 20, ..Instruction::new(Load32) },
+            Instruction { a, b: limit.into(), ..Instruction::new(IfEq32) },
+            Instruction { d: next, a, b, ..Instruction::new(Add32) },
+            Instruction { b: next.into(), offset: 16, ..Instruction::new(Store32) },
+        ]);
     }
 
     /// An instruction from each of `choices`, which mostly reads the result of the one before.
