@@ -49,9 +49,15 @@ impl Input {
         let language = self.language().ok_or_else(|| self.unknown_extension())?;
         let mut includes = Includes::new(&self.path, include_folders);
         let name = self.name();
-        let (module, warnings) =
+        let (module, exports, warnings) =
             stage::run("frontend", || (language.translate)(&name, &self.bytes, &mut includes))?;
-        Ok(Program { path: self.path.clone(), module, warnings, files: includes.into_paths() })
+        Ok(Program {
+            path: self.path.clone(),
+            module,
+            exports,
+            warnings,
+            files: includes.into_paths(),
+        })
     }
 
     /// The target that this is an executable for, or `None` if it is in one of the languages.

@@ -1,12 +1,12 @@
 //! The table of languages, each with its way to IR.
 
 use uncol_ir::Module;
-use uncol_source::{Compiled, Diagnostic, FileId, Loader, Sources, Span};
+use uncol_source::{Compiled, Diagnostic, FileId, Loader, Prototype, Sources, Span};
 
-use crate::{Diagnostics, Error, Result};
+use crate::{Diagnostics, Error, Result, header};
 
-/// A module, and the warnings about its source.
-type Translated = Result<(Module, Diagnostics)>;
+/// A module, what it exports, and the warnings about its source.
+type Translated = Result<(Module, Vec<Prototype>, Diagnostics)>;
 
 pub(crate) struct Language {
     pub name: &'static str,
@@ -40,10 +40,10 @@ fn frontend(
 ) -> Translated {
     let mut sources = Sources::default();
     let file = sources.add(name, bytes).map_err(Error::invalid)?;
-    let Compiled { module, diagnostics } = compile(&mut sources, file);
+    let Compiled { module, diagnostics, exports } = compile(&mut sources, file);
     let diagnostics = Diagnostics::new(sources, diagnostics);
     match module {
-        Some(module) => Ok((module, diagnostics)),
+        Some(module) => Ok((module, exports, diagnostics)),
         None => Err(Error::Refused(diagnostics)),
     }
 }
@@ -52,7 +52,10 @@ fn frontend(
 fn read_ir(name: &str, bytes: &[u8]) -> Translated {
     let mut sources = Sources::default();
     let error = match uncol_ir::text::parse_verified(&uncol_source::decode(bytes)) {
-        Ok(module) => return Ok((module, Diagnostics::new(sources, Vec::new()))),
+        Ok(module) => {
+            let exports = header::prototypes(&module);
+            return Ok((module, exports, Diagnostics::new(sources, Vec::new())));
+        }
         Err(error) => error,
     };
     let file = sources.add(name, bytes).map_err(|_| Error::invalid(format!("{name}:{error}")))?;

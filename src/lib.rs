@@ -20,9 +20,11 @@
 
 mod diagnostics;
 mod error;
+mod header;
 mod includes;
 mod input;
 mod languages;
+mod linkage;
 mod options;
 mod output;
 mod program;

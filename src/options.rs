@@ -21,6 +21,8 @@ pub enum Emit {
     Bin,
     /// A board's image in Intel HEX
     Hex,
+    /// C's prototypes of the procedures that an object exports
+    Header,
     /// A script with which GNU ld or ld.lld links objects for a board
     LinkerScript,
 }

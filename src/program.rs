@@ -5,15 +5,18 @@ use std::path::{Path, PathBuf};
 
 use uncol_ir::{Level, Module};
 use uncol_lower::LowerError;
-use uncol_source::Diagnostic;
+use uncol_source::{Diagnostic, Prototype};
 
-use crate::{Diagnostics, Emit, Error, OptLevel, Result, Target, output, stage, targets};
+use crate::{
+    Diagnostics, Emit, Error, OptLevel, Result, Target, header, linkage, output, stage, targets,
+};
 
 /// A program that a frontend has accepted. [`Input::check`](crate::Input::check) makes one.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) path: PathBuf,
     pub(crate) module: Module,
+    pub(crate) exports: Vec<Prototype>,
     pub(crate) warnings: Diagnostics,
     pub(crate) files: Vec<PathBuf>,
 }
@@ -36,6 +39,15 @@ impl Program {
 
     /// The program as low IR for `target`, with the runtime that it reaches.
     pub fn compile(&self, target: &dyn Target, level: OptLevel) -> Result<Cow<'_, Module>> {
+        self.compile_for(target, Emit::LowIr, level)
+    }
+
+    fn compile_for(
+        &self,
+        target: &dyn Target,
+        form: Emit,
+        level: OptLevel,
+    ) -> Result<Cow<'_, Module>> {
         if self.module.level != Level::High {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
         }
@@ -43,9 +55,11 @@ impl Program {
             let runtime = uncol_runtime::library().map_err(Error::internal)?;
             let own = target.libraries()?;
             let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
-            let (program, machine) = (self.module.clone(), target.machine());
+            let (program, machine) =
+                (linkage::select(&self.module, target, form), target.machine());
             let mut low = uncol_lower::lower(program, &libraries, &machine, level, &mut |_, _| {})
                 .map_err(|error| self.refusal(&error, target))?;
+            self.check_externals(&low, target, form)?;
             low.target = Some(target.name().to_owned());
             Ok(Cow::Owned(low))
         })
@@ -56,7 +70,8 @@ impl Program {
         self.check_form(target, form)?;
         let module = match form {
             Emit::Ir => Cow::Borrowed(&self.module),
-            _ => self.compile(target, level)?,
+            Emit::Header => return self.header(),
+            _ => self.compile_for(target, form, level)?,
         };
         stage::run("back end", || match form {
             Emit::Ir | Emit::LowIr => Ok(module.to_string().into_bytes()),
@@ -75,6 +90,7 @@ impl Program {
             Emit::Exe => target.extension(),
             Emit::Bin => "bin",
             Emit::Hex => "hex",
+            Emit::Header => "h",
             Emit::LinkerScript => "ld",
         })
     }
@@ -88,6 +104,38 @@ impl Program {
 
     fn name(&self) -> String {
         self.path.display().to_string()
+    }
+
+    fn header(&self) -> Result<Vec<u8>> {
+        if self.exports.is_empty() {
+            let advice = "a TRINE file of definitions alone exports its procedures over Int, Bool, Char and Real";
+            return Err(Error::usage(format!("`{}` exports nothing", self.name()), advice));
+        }
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        Ok(header::write(&stem, &self.exports).into_bytes())
+    }
+
+    /// Refuses a call of C that nothing would link.
+    fn check_externals(&self, low: &Module, target: &dyn Target, form: Emit) -> Result<()> {
+        let advice = match linkage::has_c(target) {
+            false => "choose `native` or a board",
+            true if target.machine().is_hosted || !linkage::is_image(form) => return Ok(()),
+            true => "build with `--emit obj`, and join that and C's object with `uncol link`",
+        };
+        let Some((symbol, position)) = linkage::first_external(low, &self.module) else {
+            return Ok(());
+        };
+        let message = format!("the target `{}` has no function `{symbol}` of C", target.name());
+        let positions = &self.module.positions;
+        let span = position
+            .map(|at| positions[at])
+            .and_then(|at| self.warnings.span_at(&positions.files[at.file], at.line, at.column));
+        Err(match span {
+            Some(span) => {
+                Error::Refused(self.warnings.with(Diagnostic::error(span, message).note(advice)))
+            }
+            None => Error::invalid(message).in_file(&self.name()),
+        })
     }
 
     /// Lays a failure of the middle at the door of the source, of the IR that was given, or ours.
@@ -131,7 +179,7 @@ impl Program {
             let cause = format!("`{}` is low IR, which cannot be raised again", self.name());
             return Err(Error::usage(cause, "use `--emit low-ir`, or start from the source"));
         }
-        if matches!(form, Emit::Ir | Emit::LowIr) || target.emits().contains(&form) {
+        if matches!(form, Emit::Ir | Emit::LowIr | Emit::Header) || target.emits().contains(&form) {
             return Ok(());
         }
         let advice = match targets::find(|other| other.emits().contains(&form))? {

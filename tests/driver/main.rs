@@ -1,5 +1,6 @@
 //! Tests of the driver, and of the promises that need the whole toolchain.
 
+mod exports;
 mod includes;
 mod inputs;
 mod layering;

@@ -1,6 +1,4 @@
-//! Errors and warnings about a source, and the result of a frontend.
-
-use uncol_ir::Module;
+//! Errors and warnings about a source.
 
 use crate::Span;
 
@@ -93,26 +91,5 @@ impl Diagnostic {
     /// Whether it refuses the program.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
-    }
-}
-
-/// What a frontend makes of a source.
-#[derive(Clone, Debug)]
-pub struct Compiled {
-    /// The program in high IR, unless it is refused.
-    pub module: Option<Module>,
-    /// The errors and warnings, in any order.
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl Compiled {
-    /// An accepted program.
-    pub fn accepted(module: Module, warnings: Vec<Diagnostic>) -> Self {
-        Self { module: Some(module), diagnostics: warnings }
-    }
-
-    /// A refused program. At least one of `diagnostics` is an error.
-    pub fn refused(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { module: None, diagnostics }
     }
 }

@@ -3,6 +3,7 @@
 //! A frontend gets [`Sources`], the [`FileId`] to compile and a [`Loader`] for includes, and gives
 //! back a [`Compiled`]. It touches no files itself.
 
+mod compiled;
 mod decode;
 mod diagnostic;
 mod file;
@@ -10,8 +11,9 @@ mod hints;
 mod loader;
 mod render;
 
+pub use compiled::{Compiled, Prototype};
 pub use decode::decode;
-pub use diagnostic::{Compiled, Diagnostic, Label, Severity};
+pub use diagnostic::{Diagnostic, Label, Severity};
 pub use file::{FileId, Location, SourceFile, Sources, Span, TooLarge};
 pub use hints::{closest, stray_character};
 pub use loader::{LoadError, Loaded, Loader, MemoryLoader};

@@ -53,9 +53,7 @@ fn translate(
     let line = |it: &Diagnostic| (it.primary.span.file, sources.location(it.primary.span).line);
     let misread: FxHashSet<_> = diagnostics.iter().filter(|it| it.is_error()).map(line).collect();
     match check::check(input) {
-        Ok(typed) if misread.is_empty() => {
-            Compiled::accepted(emit::emit(&typed, input), diagnostics)
-        }
+        Ok(typed) if misread.is_empty() => Compiled { diagnostics, ..emit::emit(&typed, input) },
         checked => {
             let errors = checked.err().unwrap_or_default();
             diagnostics.extend(errors.into_iter().filter(|it| !misread.contains(&line(it))));

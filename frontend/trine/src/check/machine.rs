@@ -85,7 +85,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether `body` is just `Machine'External`.
-    pub(super) fn is_external(&self, body: &[ast::Stmt]) -> bool {
+    pub(super) fn is_declaration(&self, body: &[ast::Stmt]) -> bool {
         let [ast::Stmt { kind: ast::StmtKind::Call(call), .. }] = body else { return false };
         self.input.dialect == Dialect::Runtime
             && matches!(call.path.boxes[..], [only] if self.is_machine(only))

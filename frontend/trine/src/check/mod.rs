@@ -13,6 +13,7 @@ mod definitions;
 mod describe;
 mod equivalence;
 mod expressions;
+mod foreign;
 mod machine;
 mod operators;
 mod places;
@@ -24,13 +25,15 @@ pub mod tree;
 mod types;
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use uncol_source::{Diagnostic, FileId, Sources, Span};
 
 use crate::Dialect;
 use crate::limits::{self, Limit};
 use crate::syntax::{Names, Symbol, ast};
 use boxes::Boxes;
+use foreign::External;
+pub use foreign::is_c_name;
 use procedures::{Body, ProcData};
 use scope::{Scope, ScopeId};
 use tree::{Channel, Global, ProcId, Program, Variable};
@@ -60,6 +63,7 @@ pub fn check(input: Input) -> Result<Program, Vec<Diagnostic>> {
         processes: Vec::new(),
         channels: PrimaryMap::new(),
         globals: PrimaryMap::new(),
+        externals: FxHashMap::default(),
         body: Body::default(),
         errors: Vec::new(),
         unknown_names: FxHashSet::default(),
@@ -82,6 +86,7 @@ struct Checker<'a> {
     processes: Vec<ProcId>,
     channels: PrimaryMap<Channel, Variable>,
     globals: PrimaryMap<Global, Variable>,
+    externals: FxHashMap<Symbol, External>,
     /// The procedure that is being checked.
     body: Body,
     errors: Vec<Diagnostic>,
@@ -101,15 +106,17 @@ impl Checker<'_> {
         self.errors.is_empty().then_some(())?;
 
         let entry = (self.input.dialect == Dialect::Standard).then_some(entry);
+        let exports = self.exports(self.outermost_procedures());
         let roots = match entry {
-            Some(entry) => [&[entry], &self.processes[..]].concat(),
-            None => self.library_procedures(),
+            Some(entry) => [&[entry], &self.processes[..], &exports].concat(),
+            None => self.runtime_procedures(),
         };
         let procedures = self.reachable_procedures(roots);
         let shapes = self.shapes();
         self.errors.is_empty().then(|| Program {
             procedures,
             entry,
+            exports,
             processes: std::mem::take(&mut self.processes),
             channels: std::mem::take(&mut self.channels),
             globals: std::mem::take(&mut self.globals),

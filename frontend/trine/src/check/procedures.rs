@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
     /// Checks the program's own definitions and statements, as a procedure.
     pub(super) fn check_program(&mut self) -> ProcId {
         let id = self.procedures.push(ProcData { written: None, signature: None, checked: None });
-        let ast::Program { block, start } = self.input.program;
+        let ast::Program { block, start, .. } = self.input.program;
         let scope = self.new_scope(ScopeKind::Plain, None);
         let body = vec![Stmt { kind: self.block(block, scope), span: *start }];
         let Body { locals, calls, .. } = std::mem::take(&mut self.body);
@@ -115,8 +115,13 @@ impl<'a> Checker<'a> {
                 parameters.push(mode);
             }
         }
-        let body =
-            (!self.is_external(&written.body)).then(|| self.statements(&written.body, scope));
+        let body = match written.external {
+            Some(Name { symbol, span }) => {
+                Some(vec![Stmt { kind: self.external(id, symbol, span), span }])
+            }
+            None if self.is_declaration(&written.body) => None,
+            None => Some(self.statements(&written.body, scope)),
+        };
 
         let Body { locals, calls, .. } = std::mem::take(&mut self.body);
         let procedure = Procedure {
@@ -150,8 +155,18 @@ impl<'a> Checker<'a> {
         StmtKind::Block(locals.collect(), self.statements(&block.statements, scope))
     }
 
-    /// The procedures that a library offers: all but those of polyboxes.
-    pub(super) fn library_procedures(&self) -> Vec<ProcId> {
+    /// The procedures that a file of definitions alone defines in TRINE, outside its boxes.
+    pub(super) fn outermost_procedures(&self) -> Vec<ProcId> {
+        let is_outermost = |(written, scope): (&ast::Procedure, ScopeId)| {
+            written.external.is_none()
+                && self.scopes[scope].parent.is_some_and(|it| self.scopes[it].parent.is_none())
+        };
+        let all = self.procedures.iter().filter(|_| self.input.program.is_library);
+        all.filter(|(_, data)| data.written.is_some_and(is_outermost)).map(|(id, _)| id).collect()
+    }
+
+    /// The procedures that the runtime offers: all but those of polyboxes.
+    pub(super) fn runtime_procedures(&self) -> Vec<ProcId> {
         let is_offered = |data: &ProcData| {
             data.checked.is_some()
                 && data.written.is_some_and(|(_, scope)| self.scopes[scope].polybox.is_none())

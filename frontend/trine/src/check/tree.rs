@@ -46,6 +46,9 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// The program's own statements. A library has none.
     pub entry: Option<ProcId>,
+    /// The procedures that C may call, in order.
+    pub exports: Vec<ProcId>,
+    /// In order.
     pub processes: Vec<ProcId>,
     pub channels: PrimaryMap<Channel, Variable>,
     pub globals: PrimaryMap<Global, Variable>,
@@ -109,6 +112,8 @@ pub enum StmtKind {
     Dispose(Place),
     Trace(Vec<Local>, Option<Expr>),
     Machine(Effect, Vec<Expr>),
+    /// The whole body of a procedure that is this function of C.
+    External(Symbol),
 }
 
 pub struct Guarded<G> {

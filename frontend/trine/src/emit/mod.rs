@@ -10,6 +10,7 @@ mod checks;
 mod conditions;
 mod exclusion;
 mod expressions;
+mod foreign;
 mod guards;
 mod hash;
 mod helpers;
@@ -25,7 +26,7 @@ mod types;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use uncol_ir::{Contents, File, FuncId, FunctionBuilder, Global, Module, Position, Type, Value};
-use uncol_source::{FileId, Span};
+use uncol_source::{Compiled, FileId, Span};
 
 use crate::Dialect;
 use crate::check::Input;
@@ -35,7 +36,7 @@ use crate::check::tree::{
 use helpers::Helpers;
 
 /// The IR of `program`, which was checked from `input`.
-pub fn emit(program: &Program, input: Input) -> Module {
+pub fn emit(program: &Program, input: Input) -> Compiled {
     let mut module = Module::default();
     let mut unit = Unit {
         program,
@@ -61,8 +62,11 @@ pub fn emit(program: &Program, input: Input) -> Module {
                 .procedure(procedure, body);
         }
     }
+    let exported =
+        program.procedures.iter().filter(|it| program.exports.binary_search(&it.id).is_ok());
+    let exports = exported.map(|procedure| unit.export(&mut module, procedure)).collect();
     unit.define_helpers(&mut module);
-    module
+    Compiled { exports, ..Compiled::accepted(module, Vec::new()) }
 }
 
 /// What all functions of a module share.

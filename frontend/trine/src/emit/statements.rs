@@ -78,6 +78,7 @@ impl<'p> Emitter<'_, 'p> {
                 self.at(span);
                 self.act(Action::AppendLine, &operands);
             }
+            StmtKind::External(symbol) => self.call_c(&self.unit.input.names[*symbol]),
             StmtKind::Dispose(pointer) => self.dispose(pointer)?,
             StmtKind::Trace(locals, note) => self.trace(locals, note.as_ref(), span)?,
             StmtKind::Machine(effect, operands) => self.machine_statement(*effect, operands)?,

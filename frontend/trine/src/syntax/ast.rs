@@ -29,6 +29,8 @@ impl Path {
 #[derive(Debug)]
 pub struct Program {
     pub block: Block,
+    /// Whether it is a file of definitions alone, whose procedures C may call.
+    pub is_library: bool,
     /// Its first token.
     pub start: Span,
 }
@@ -66,6 +68,8 @@ pub struct Procedure {
     pub values: Vec<Group>,
     pub result: Option<(Mode, Type)>,
     pub body: Vec<Stmt>,
+    /// The name in `external "name"`, which stands in the place of statements.
+    pub external: Option<Name>,
     /// The word `end`.
     pub end: Span,
 }

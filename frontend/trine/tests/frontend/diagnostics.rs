@@ -260,6 +260,19 @@ refused!(
 );
 
 refused!(
+    functions_of_c,
+    compile,
+    [
+        "Proc P(t: Text) external \"puts\" end P",
+        "Proc P[n: Int] external \"p\" end P",
+        "Proc P external \"two words\" end P",
+        "Proc P(n: Int) external \"f\" end P\nProc Q(r: Real) external \"f\" end Q",
+        "Proc P external \"f\" skip end P",
+        "Box P(T) Proc Q(t: T) external \"f\" end Q end P",
+    ]
+);
+
+refused!(
     runtime_dialect,
     compile_runtime,
     [

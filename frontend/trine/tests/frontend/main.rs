@@ -17,7 +17,7 @@ struct Outcome {
 fn outcome(compile: impl FnOnce(&mut Sources) -> Compiled + Send) -> Outcome {
     let work = || {
         let mut sources = Sources::default();
-        let Compiled { module, diagnostics } = compile(&mut sources);
+        let Compiled { module, diagnostics, .. } = compile(&mut sources);
         let messages = render(&sources, &diagnostics, Colour::Never);
         assert_eq!(module.is_none(), diagnostics.iter().any(|it| it.is_error()), "{messages}");
         module.iter().for_each(|module| uncol_ir::verify(module).unwrap());

@@ -40,6 +40,7 @@ impl Parser<'_> {
     pub(super) fn program(&mut self, file: FileId) -> Program {
         self.open_files.push(file);
         let start = self.span();
+        let is_library = starts_definition(self.kind()) && !self.is_at(Keyword::Process);
         let block = match (self.kind(), self.ahead(1).kind) {
             (Kind::Word(Keyword::System), next) if next != Kind::Open => self.system(),
             (Kind::Word(Keyword::Process), _) => {
@@ -56,7 +57,7 @@ impl Parser<'_> {
             self.lose_track(Diagnostic::error(self.span(), message).note(note));
         }
         self.recovery.is_damaged |= block.is_err();
-        Program { block: block.unwrap_or_default(), start }
+        Program { block: block.unwrap_or_default(), is_library, start }
     }
 
     /// The files of the runtime, as one list of definitions.
@@ -66,7 +67,11 @@ impl Parser<'_> {
         for &file in files {
             self.recovery.is_damaged |= self.include(file, start, &mut list).is_err();
         }
-        Program { block: Block { definitions: list.definitions, ..Block::default() }, start }
+        Program {
+            block: Block { definitions: list.definitions, ..Block::default() },
+            is_library: false,
+            start,
+        }
     }
 
     fn definitions_alone(&mut self) -> Parse<Block> {
@@ -228,10 +233,24 @@ impl Parser<'_> {
             }
         };
         let outer = std::mem::replace(&mut self.has_result, has_result);
-        let body = self.named_body(opener, name, Self::statements);
+        let external = self.external();
+        let body = self.named_body(opener, name, |parser| match external {
+            Some(_) => Ok(Vec::new()),
+            None => parser.statements(),
+        });
         self.has_result = outer;
         let (body, end) = body?;
-        Ok(Procedure { body, end, ..heading? })
+        Ok(Procedure { body, external, end, ..heading? })
+    }
+
+    /// Takes `external "name"`. The word is not reserved: no statement has a Text after a name.
+    fn external(&mut self) -> Option<Name> {
+        let (Kind::Name(word), Kind::Text(symbol)) = (self.kind(), self.ahead(1).kind) else {
+            return None;
+        };
+        self.names[word]
+            .eq_ignore_ascii_case("external")
+            .then(|| Name { symbol, span: self.bump().to(self.bump()) })
     }
 
     fn heading(&mut self, name: Name, is_traced: bool) -> Parse<Procedure> {
@@ -251,7 +270,16 @@ impl Parser<'_> {
             };
             result = Some((mode, self.enclosed(open, "-> (Type)", Self::ty)?));
         }
-        Ok(Procedure { name, is_traced, variables, values, result, body: vec![], end: name.span })
+        Ok(Procedure {
+            name,
+            is_traced,
+            variables,
+            values,
+            result,
+            body: vec![],
+            external: None,
+            end: name.span,
+        })
     }
 
     fn process(&mut self) -> Parse<Procedure> {
@@ -274,7 +302,16 @@ impl Parser<'_> {
         }
         let (body, end) = self.named_body(opener, name, Self::statements)?;
         let (name, variables, values) = (name.ok_or(Failed)?, Vec::new(), Vec::new());
-        Ok(Procedure { name, is_traced: false, variables, values, result: None, body, end })
+        Ok(Procedure {
+            name,
+            is_traced: false,
+            variables,
+            values,
+            result: None,
+            body,
+            external: None,
+            end,
+        })
     }
 
     fn box_definition(&mut self) -> Parse<Definition> {
