@@ -41,4 +41,10 @@ pub struct RunOptions {
     pub seed: Option<u64>,
     /// Boots a board's image under QEMU in place of the built-in simulator.
     pub qemu: bool,
+    /// The heap's size in bytes, in place of the target's own.
+    pub heap: Option<u64>,
+    /// The stack's size in bytes, in place of the target's own.
+    pub stack: Option<u64>,
+    /// Stops the program after this many steps, on a target that counts them.
+    pub fuel: Option<u64>,
 }

@@ -56,6 +56,15 @@ pub struct Run {
     /// Boot a board's image under QEMU, in place of the built-in simulator
     #[arg(long)]
     pub qemu: bool,
+    /// The most memory for the program's values, such as 64M
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub heap: Option<u64>,
+    /// The most memory for its calls, such as 8M
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub stack: Option<u64>,
+    /// Stop the program after N steps, on bytecode or the simulator
+    #[arg(long, value_name = "N", conflicts_with = "qemu")]
+    pub fuel: Option<u64>,
 }
 
 #[derive(Args)]
@@ -92,4 +101,16 @@ fn level() -> impl TypedValueParser<Value = OptLevel> {
         "1" => OptLevel::O1,
         _ => OptLevel::O2,
     })
+}
+
+/// A number of bytes, which `K`, `M` or `G` multiplies by a power of 1024.
+fn size(text: &str) -> Result<u64, &'static str> {
+    const MOST: u64 = 1 << 46;
+    let upper = text.to_ascii_uppercase();
+    let scaled = |(unit, shift)| Some((upper.strip_suffix(unit)?, shift));
+    let (digits, shift) =
+        [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled).unwrap_or((&upper, 0));
+    let count: u64 =
+        digits.parse().map_err(|_| "write a number of bytes, such as 4096, 16K, 64M or 2G")?;
+    if count > MOST >> shift { Err("no machine has that much memory") } else { Ok(count << shift) }
 }

@@ -27,8 +27,8 @@ pub fn main() -> u8 {
     })
 }
 
-fn run(Run { compile, seed, qemu }: &Run) -> Result<u8> {
-    let options = RunOptions { seed: *seed, qemu: *qemu };
+fn run(&Run { ref compile, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> {
+    let options = RunOptions { seed, qemu, heap, stack, fuel };
     let requested = known_target(compile.target.as_deref())?;
     let input = Input::load(&compile.source.file)?;
     if let Some(target) = input.executable_target(requested)? {
@@ -89,6 +89,10 @@ fn check_options(target: &dyn Target, options: &RunOptions) -> Result<()> {
     if options.qemu && !target.boots_under_qemu() {
         let cause = format!("`--qemu` does not apply to the target `{}`", target.name());
         return Err(Error::usage(cause, "choose a board, as with `--target rv32-virt`"));
+    }
+    if options.fuel.is_some() && !target.counts_fuel() {
+        let cause = format!("`--fuel` does not apply to the target `{}`", target.name());
+        return Err(Error::usage(cause, "choose `bytecode` or a board"));
     }
     Ok(())
 }

@@ -45,15 +45,28 @@ impl Target for Bytecode {
         file.starts_with(&uncol_bytecode::MAGIC)
     }
 
+    fn counts_fuel(&self) -> bool {
+        true
+    }
+
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
         let program = uncol_bytecode::decode(executable).map_err(Error::invalid)?;
         let program = uncol_bytecode::verify(program).map_err(Error::invalid)?;
-        let settings = Settings { seed: options.seed, ..Settings::default() };
+        let usual = Settings::default();
+        let settings = Settings {
+            seed: options.seed,
+            heap: options.heap.unwrap_or(usual.heap),
+            stack: options.stack.unwrap_or(usual.stack),
+            fuel: options.fuel,
+        };
         uncol_vm::run(&program, &settings, streams.into()).map_err(|error| match error {
             uncol_vm::Error::Reserve(_) => Error::usage(
                 error,
                 "lift the limit on virtual memory (`ulimit -v`); only the pages in use are taken",
             ),
+            uncol_vm::Error::TooLarge(_) => {
+                Error::usage(error, "give a smaller `--heap` or `--stack`")
+            }
             _ => Error::invalid(error),
         })
     }

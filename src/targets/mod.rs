@@ -63,6 +63,11 @@ pub trait Target: Send + Sync {
         false
     }
 
+    /// Whether [`RunOptions::fuel`] applies. The driver refuses the option otherwise.
+    fn counts_fuel(&self) -> bool {
+        false
+    }
+
     /// Runs an executable, which may be damaged, and gives the program's exit status.
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8>;
 }

@@ -5,6 +5,7 @@ mod includes;
 mod inputs;
 mod layering;
 mod library;
+mod limits;
 mod outputs;
 mod promises;
 mod statuses;

@@ -107,6 +107,9 @@ impl Program {
     /// The most bytes of data, zeros included.
     pub const MAX_DATA: u32 = 1 << 30;
 
+    /// The bit that is set in the site that the overflow handler gets when the fuel is spent.
+    pub const OUT_OF_FUEL: u32 = 1 << 31;
+
     /// The bytes of data, zeros included.
     pub fn data_size(&self) -> u64 {
         self.data.len() as u64 + u64::from(self.zeros)

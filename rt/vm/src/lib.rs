@@ -15,12 +15,14 @@ pub use settings::Settings;
 
 use uncol_bytecode::Verified;
 
+use crate::engine::MEMORY_SIZE;
+
 /// Why a program did not come to an exit of its own. Its run-time errors are not among these:
 /// the runtime within the program reports them, and exits.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The data, the heap and the stack are together larger than the memory.
-    #[error("the program's data, heap and stack need {0} bytes, which is more than its memory")]
+    #[error("the program's data, heap and stack need {0} bytes, and must fit in {MEMORY_SIZE}")]
     TooLarge(u64),
     /// The code is beyond what a jump can span.
     #[error("the program has too many instructions")]
@@ -58,6 +60,9 @@ pub enum Fault {
     /// The stack was full, and there was no handler, or the handler filled it too.
     #[error("stack overflow")]
     StackOverflow,
+    /// The fuel was spent, and there was no handler, or the handler spent its own too.
+    #[error("out of fuel")]
+    OutOfFuel,
 }
 
 /// Runs `program` until it exits, and gives its status.

@@ -14,6 +14,13 @@ use crate::{Error, Fault, Settings, Streams};
 /// The most calls that `call_depth` notes.
 const MAX_CHAIN: usize = 1 << 26;
 
+/// How many more runs of instructions the runtime may enter when the fuel is spent, so that it
+/// is not interrupted halfway.
+const GRACE: u32 = 1 << 16;
+
+/// The fuel that a handler gets to report that the program's is spent.
+const HANDLER_FUEL: u64 = 1 << 24;
+
 /// Goes on, or ends with an exit status.
 type Outcome = Result<ControlFlow<u8>, Fault>;
 
@@ -29,6 +36,8 @@ pub struct Machine<'a> {
     chain: Vec<u32>,
     /// The start of the function that the machine itself called last.
     entered: Origin,
+    /// What is left of [`GRACE`]; none once the handler has been called.
+    grace: Option<u32>,
 }
 
 impl<'a> Machine<'a> {
@@ -39,6 +48,7 @@ impl<'a> Machine<'a> {
         streams: Streams<'s>,
     ) -> Result<Self, Error> {
         let mut engine = Engine::new(image).map_err(Error::Reserve)?;
+        engine.fuel = settings.fuel.unwrap_or(0);
         let data = &mut engine.memory()[Program::DATA_START as usize..][..program.data.len()];
         data.copy_from_slice(&program.data);
         Ok(Self {
@@ -51,6 +61,7 @@ impl<'a> Machine<'a> {
             is_seeded: settings.seed.is_some(),
             chain: Vec::new(),
             entered: Origin::NONE,
+            grace: Some(GRACE),
         })
     }
 
@@ -61,6 +72,7 @@ impl<'a> Machine<'a> {
             let outcome = match self.engine.run() {
                 Stop::Asked => self.execute(),
                 Stop::Overflow => self.overflow(),
+                Stop::OutOfFuel => self.run_dry(),
                 Stop::BadCall => Err(Fault::BadCall),
                 Stop::OutsideMemory => Err(Fault::OutsideMemory),
                 Stop::Unwind => Ok(ControlFlow::Continue(())),
@@ -129,17 +141,39 @@ impl<'a> Machine<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
+    /// Runs the program's handler, as soon as the program is in code of its own.
+    fn run_dry(&mut self) -> Outcome {
+        let grace = self.grace.take().ok_or(Fault::OutOfFuel)?;
+        let place = self.instruction_at(self.engine.position()).and_then(|it| it.place);
+        if place.is_none() && grace > 0 {
+            (self.grace, self.engine.fuel) = (Some(grace - 1), 0);
+            self.engine.advance();
+            return Ok(ControlFlow::Continue(()));
+        }
+        let handler = self.program.stack_overflow.ok_or(Fault::OutOfFuel)?;
+        let site = self.chain().next().unwrap_or(0) | Program::OUT_OF_FUEL;
+        self.engine.fuel = HANDLER_FUEL;
+        self.engine.release_stack();
+        self.engine.begin_call();
+        self.enter(handler, &[site.into()]);
+        Ok(ControlFlow::Continue(()))
+    }
+
     fn enter(&mut self, function: u32, args: &[u64]) {
         self.entered = Origin { function, instruction: 0 };
         self.engine.enter(function, args);
     }
 
     fn note_chain(&mut self) -> u32 {
+        self.chain = self.chain().take(MAX_CHAIN).collect();
+        self.chain.len() as u32
+    }
+
+    /// The sites of the current instruction and of the calls that led to it.
+    fn chain(&self) -> impl Iterator<Item = u32> {
         let cells = std::iter::once(self.engine.position()).chain(self.engine.callers());
         let places = cells.filter_map(|cell| self.instruction_at(cell)).map(|it| it.place);
-        let sites = places.flat_map(|place| self.program.chain(place)).map(Place::site);
-        self.chain = sites.take(MAX_CHAIN).collect();
-        self.chain.len() as u32
+        places.flat_map(|place| self.program.chain(place)).map(Place::site)
     }
 
     fn value_of(&self, operand: Operand) -> u64 {

@@ -14,15 +14,20 @@ pub struct Settings {
     pub heap: u64,
     /// The bytes of stack that recursion may fill.
     pub stack: u64,
+    /// Stops the program after about this many instructions, at the same one in every run.
+    pub fuel: Option<u64>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seed: None, heap: MEMORY_SIZE / 2 - (1 << 20), stack: MEMORY_SIZE / 8 }
+        Self { seed: None, heap: MEMORY_SIZE / 2 - (1 << 20), stack: MEMORY_SIZE / 8, fuel: None }
     }
 }
 
 const PAGE: u64 = 4096;
+
+/// A size beyond any memory, of which a few still add up without overflow.
+const LARGEST: u64 = 1 << 60;
 
 /// The stack that the handler of a stack overflow gets for its own recursion.
 const HANDLER_STACK: u64 = 1 << 16;
@@ -41,8 +46,8 @@ pub struct Layout {
 impl Layout {
     /// `reserve` is the stack that recursive functions leave for the others.
     pub fn new(program: &Program, reserve: u32, settings: &Settings) -> Result<Self, Error> {
-        let heap_size = settings.heap.min(MEMORY_SIZE) / 8 * 8;
-        let stack_limit = settings.stack.min(MEMORY_SIZE) + u64::from(reserve);
+        let heap_size = settings.heap.min(LARGEST) / 8 * 8;
+        let stack_limit = settings.stack.min(LARGEST) + u64::from(reserve);
         let stack_size = stack_limit + u64::from(reserve) + HANDLER_STACK;
         let data_end = u64::from(Program::DATA_START) + program.data_size();
         let heap_start = data_end.next_multiple_of(PAGE);

@@ -40,6 +40,9 @@ pub(super) fn run(
         Some(seed) => command.env(SEED, seed.to_string()),
         None => command.env_remove(SEED),
     };
+    for (name, size) in [("UNCOL_HEAP", options.heap), ("UNCOL_STACK", options.stack)] {
+        command.env(name, size.map(|bytes| bytes.to_string()).unwrap_or_default());
+    }
     end_with_parent(&mut command);
     status(streams.run(&mut command).map_err(failure)?)
 }

@@ -119,6 +119,10 @@ impl Target for BareMetal {
         true
     }
 
+    fn counts_fuel(&self) -> bool {
+        true
+    }
+
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
         let image = Image::from_elf(executable.to_vec()).map_err(Error::invalid)?;
         let own = Board::of_image(&image).transpose().map_err(|error| {

@@ -57,21 +57,30 @@ pub(super) fn run(
     streams: Streams<'_>,
 ) -> Result<u8> {
     let fresh_seed = || RandomState::new().hash_one(()) & u64::from(u32::MAX);
+    let clamp = |size: u64| size.try_into().unwrap_or(u32::MAX);
     let settings = Settings {
         is_framed: true,
         is_seeded: options.seed.is_some(),
         seed: options.seed.unwrap_or_else(fresh_seed),
-        ..Settings::default()
+        heap: options.heap.map(clamp),
+        stack: options.stack.map(clamp),
     };
     let is_framed = match settings.patch(&mut image, board) {
         Err(SettingsError::Missing) => false,
+        Err(error) if options.heap.or(options.stack).is_some() => {
+            return Err(Error::usage(error, "give another `--heap` or `--stack`"));
+        }
         outcome => outcome.map(|()| true).map_err(Error::invalid)?,
     };
     // Loading checks the image against the board, which QEMU would not do.
     let machine = Machine::new(&image, board).map_err(Error::invalid)?;
     let console = Console { streams: Standard::new(streams.into()), start: Instant::now() };
     let host = &mut Host::new(console, is_framed);
-    if options.qemu { qemu::boot(&image, board, host) } else { simulate(machine, &image, host) }
+    if options.qemu {
+        qemu::boot(&image, board, host)
+    } else {
+        simulate(machine, &image, host, options.fuel)
+    }
 }
 
 /// Passes `bytes` from the board on. It gives the answer, or the status with which the program
@@ -89,21 +98,29 @@ pub(super) fn exchange(host: &mut Host<Console>, bytes: &[u8]) -> std::result::R
     })
 }
 
-fn simulate(mut machine: Machine, image: &Image, host: &mut Host<Console>) -> Result<u8> {
+fn simulate(
+    mut machine: Machine,
+    image: &Image,
+    host: &mut Host<Console>,
+    fuel: Option<u64>,
+) -> Result<u8> {
+    let fuel = fuel.unwrap_or(u64::MAX);
     let status = loop {
-        let stop = machine.run(SLICE);
+        let stop = machine.run(SLICE.min(fuel.saturating_sub(machine.instructions())));
         match exchange(host, &machine.take_output()) {
             Ok(answer) => machine.give_input(&answer),
             Err(status) => break status,
         }
         match stop {
+            Stop::Paused | Stop::Starved if machine.instructions() >= fuel => {
+                let message = format!("out of fuel at {}\n", whereabouts(&machine, image));
+                host.terminal.write_errors(message.as_bytes());
+                break 3;
+            }
             Stop::Paused | Stop::Starved => {}
             Stop::Exited(status) => break status,
             Stop::Faulted(fault) => {
-                let pc = machine.pc();
-                let function =
-                    image.function_at(pc).map(|name| format!(" in `{}`", name.escape_debug()));
-                let place = format!("{pc:#010x}{}", function.unwrap_or_default());
+                let place = whereabouts(&machine, image);
                 return Err(Error::invalid(format!("the processor stopped at {place}: {fault}")));
             }
         }
@@ -112,4 +129,11 @@ fn simulate(mut machine: Machine, image: &Image, host: &mut Host<Console>) -> Re
         host.terminal.write_errors(format!("{} instructions\n", machine.instructions()).as_bytes());
     }
     Ok(status)
+}
+
+/// The address of the next instruction, and its function.
+fn whereabouts(machine: &Machine, image: &Image) -> String {
+    let pc = machine.pc();
+    let function = image.function_at(pc).map(|name| format!(" in `{}`", name.escape_debug()));
+    format!("{pc:#010x}{}", function.unwrap_or_default())
 }

@@ -109,6 +109,10 @@ pub enum Action {
     Return,
     /// Returns `k`.
     ReturnConstant,
+    /// Takes `k` from the fuel, or stops if there is less.
+    Burn,
+    /// Likewise for a step for each 16 of the bytes that the register `b` counts.
+    BurnBytes,
     /// Leaves the instruction to the machine.
     Stop,
 }
@@ -143,9 +147,10 @@ impl Action {
             IfWithin32 | IfWithin64 | IfNotSmaller | Quotient | Remainder | CallIndirect
             | TailCallIndirect | Return => [true, false, false],
             Index => [true, true, false],
+            BurnBytes => [false, true, false],
             Copy => [true; 3],
             Clear => [false, true, true],
-            Frame | Jump | Call | TailCall | ReturnConstant | Stop => [false; 3],
+            Frame | Jump | Call | TailCall | ReturnConstant | Burn | Stop => [false; 3],
         }
     }
 }

@@ -89,6 +89,8 @@ fn single(action: Action) -> Handler {
         Action::TailCallIndirect => handler::<TailCallIndirect>,
         Action::Return => handler::<Return<A>>,
         Action::ReturnConstant => handler::<Return<K>>,
+        Action::Burn => handler::<Burn<K>>,
+        Action::BurnBytes => handler::<Burn<Chunks>>,
         Action::Stop => handler::<Ask>,
     }
 }

@@ -65,6 +65,8 @@ pub struct Engine<'a> {
     /// Whether the running function's need was found to fit in the stack.
     has_room: bool,
     stack_limit: usize,
+    /// What the image's steps may still burn, if it has any that do.
+    pub fuel: u64,
 }
 
 impl<'a> Engine<'a> {
@@ -98,6 +100,7 @@ impl<'a> Engine<'a> {
             callees,
             state,
             has_room: false,
+            fuel: 0,
             stack_limit: layout.stack_limit as usize,
         })
     }
@@ -113,6 +116,7 @@ impl<'a> Engine<'a> {
             host_stack_end: state::host_stack_end(),
             frame_bias: self.image.layout.frames_start.wrapping_sub(stack as u32),
             callees: &raw const *self.callees,
+            fuel: self.fuel,
             saved: self.state,
             bounds: state::Bounds {
                 cells: self.image.cells.as_ptr_range(),
@@ -129,7 +133,7 @@ impl<'a> Engine<'a> {
             while stop == Stop::Unwind {
                 stop = (*place).saved.dispatch();
             }
-            self.state = (*place).saved;
+            (self.state, self.fuel) = ((*place).saved, (*place).fuel);
             stop
         };
         self.has_room = stop != Stop::Overflow;
@@ -160,7 +164,7 @@ impl<'a> Engine<'a> {
         self.has_room = false;
     }
 
-    /// Goes on after the current cell, which stands for a primitive.
+    /// Goes on after the current cell, which stands for a primitive or burns fuel.
     pub fn advance(&mut self) {
         self.state.cell = self.state.cell.wrapping_add(1);
     }

@@ -27,6 +27,8 @@ pub enum Stop {
     BadCall,
     /// The current cell would copy or clear past the end of the memory.
     OutsideMemory,
+    /// The current cell would burn more fuel than is left.
+    OutOfFuel,
     /// The host's stack has grown. The engine goes on by itself.
     Unwind,
 }
@@ -53,6 +55,7 @@ pub struct Control {
     /// Frames rise in step with registers: this takes the one address to the other.
     pub frame_bias: u32,
     pub callees: *const [Callee],
+    pub fuel: u64,
     /// Where the engine stopped.
     pub saved: State,
     pub bounds: Bounds,
@@ -126,7 +129,7 @@ impl State {
 
     #[inline(always)]
     fn settings(&self) -> &Control {
-        // SAFETY: The control is there, and only `stop` writes to it.
+        // SAFETY: The control is there, and only methods that borrow more than this write to it.
         unsafe { &*self.control() }
     }
 
@@ -253,6 +256,15 @@ impl State {
     #[inline(always)]
     pub fn has_room(&self, need: u32) -> bool {
         self.registers.addr() as u64 + u64::from(need) <= self.settings().stack_end as u64
+    }
+
+    /// Takes `cost` from the fuel, unless there is less.
+    #[inline(always)]
+    pub fn burn(&mut self, cost: u64) -> bool {
+        let Some(left) = self.settings().fuel.checked_sub(cost) else { return false };
+        // SAFETY: The control is there, and no reference to it is in use.
+        unsafe { (*self.control()).fuel = left };
+        true
     }
 
     #[inline(always)]

@@ -62,6 +62,7 @@ sources! {
     Last |state, _| state.last;
     K |_, fields| fields.k;
     High |_, fields| fields.high().into();
+    Chunks |state, fields| (state.get(fields.b) as u32 / 16).into();
     Absolute |_, fields| fields.offset as u64;
     Based<Base> |state, fields| Base::read(state).wrapping_add(fields.offset as u64);
     Scaled |state, fields| state.get(fields.b).wrapping_mul(fields.k);
@@ -177,6 +178,10 @@ steps! {
         give(state, result);
         state.advance();
         Flow::Jumped
+    }
+
+    Burn<Cost: Source> |state| {
+        if state.burn(Cost::read(state)) { Flow::Next } else { Flow::Stop(Stop::OutOfFuel) }
     }
 
     Ask |_| {

@@ -106,7 +106,8 @@ pub fn load(program: &Verified, settings: &Settings) -> Result<Image, Error> {
     for (number, function) in (0..).zip(&program.functions) {
         let first_cell = steps.len();
         functions[number as usize].first_cell = first_cell;
-        let code = translate::translate(function, number, &functions, &layout);
+        let code =
+            translate::translate(function, number, &functions, &layout, settings.fuel.is_some());
         for step in code.steps {
             targets.push(match step.target {
                 Target::Instruction(target) => first_cell + code.starts[target as usize],

@@ -15,12 +15,21 @@ pub struct Code {
     pub starts: Vec<usize>,
 }
 
-pub fn translate(function: &Function, number: u32, shapes: &[Shape], layout: &Layout) -> Code {
+/// With `is_metered`, each run of instructions burns fuel for all of them as it is entered.
+pub fn translate(
+    function: &Function,
+    number: u32,
+    shapes: &[Shape],
+    layout: &Layout,
+    is_metered: bool,
+) -> Code {
     let mut is_target = vec![false; function.code.len()];
+    is_target[0] = true;
     for target in function.code.iter().filter_map(Instruction::jump_target) {
         is_target[target as usize] = true;
     }
     let mut translator = Translator {
+        is_metered,
         layout,
         shapes,
         shape: &shapes[number as usize],
@@ -31,11 +40,18 @@ pub fn translate(function: &Function, number: u32, shapes: &[Shape], layout: &La
         instruction: 0,
     };
     let mut starts = Vec::with_capacity(function.code.len());
-    for (instruction, is_target) in function.code.iter().zip(is_target) {
-        if is_target {
+    for (number, instruction) in function.code.iter().enumerate() {
+        starts.push(translator.steps.len());
+        if is_target[number] {
+            if is_metered {
+                let others = is_target[number + 1..].iter().take_while(|&&is_target| !is_target);
+                translator.plain(
+                    Action::Burn,
+                    Fields { k: 1 + others.count() as u64, ..Fields::default() },
+                );
+            }
             translator.sealed = translator.steps.len();
         }
-        starts.push(translator.steps.len());
         translator.translate(instruction);
         translator.instruction += 1;
     }
@@ -43,6 +59,7 @@ pub fn translate(function: &Function, number: u32, shapes: &[Shape], layout: &La
 }
 
 pub struct Translator<'a> {
+    is_metered: bool,
     layout: &'a Layout,
     shapes: &'a [Shape],
     shape: &'a Shape,
@@ -180,12 +197,12 @@ impl Translator<'_> {
             (Some(Primitive::Copy), &[to, from, size]) => {
                 let [d, a, b] = [(to, 0), (from, 1), (size, 2)]
                     .map(|(operand, index)| self.in_register(operand, outgoing + index));
-                self.plain(Action::Copy, Fields { d, a, b, ..Fields::default() });
+                self.bulk(Action::Copy, Fields { d, a, b, ..Fields::default() });
             }
             (Some(Primitive::Clear), &[to, size]) => {
                 let [d, b] = [(to, 0), (size, 1)]
                     .map(|(operand, index)| self.in_register(operand, outgoing + index));
-                self.plain(Action::Clear, Fields { d, b, ..Fields::default() });
+                self.bulk(Action::Clear, Fields { d, b, ..Fields::default() });
             }
             (Some(Primitive::HeapStart), _) => {
                 return self
@@ -200,6 +217,14 @@ impl Translator<'_> {
         if self.liveness.is_live_before(self.instruction + 1, instruction.d.0) {
             self.assign(instruction.d.0, Operand::ZERO);
         }
+    }
+
+    /// A step whose time grows with the bytes that its register `b` counts.
+    fn bulk(&mut self, action: Action, fields: Fields) {
+        if self.is_metered {
+            self.plain(Action::BurnBytes, fields);
+        }
+        self.plain(action, fields);
     }
 
     /// The register that holds `operand`, which for a constant is `spare`.

@@ -2,8 +2,10 @@
 
 mod calls;
 mod differential;
+mod fuel;
 mod generator;
 mod harness;
 mod reference;
 mod registers;
+mod stored;
 mod streams;
