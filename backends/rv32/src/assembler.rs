@@ -8,7 +8,7 @@ use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S};
 use uncol_ir::Site;
 
 use crate::isa::{Format, Instruction, Opcode, Reg, is_short, split};
-use crate::object::{Definition, Object, Relocation, Section, SectionId, SectionKind, SymbolId};
+use crate::object::{FrameState, Object, Relocation, Section, SectionId, SectionKind, SymbolId};
 
 /// The register that long jumps and far offsets overwrite. It never holds a value for longer.
 pub const SCRATCH: Reg = Reg::T6;
@@ -54,6 +54,8 @@ pub enum Item {
     Label(Label),
     /// The start of a source line's code.
     Line(Site),
+    /// The state of the frame from here on.
+    Frame(FrameState),
     /// Four bytes of data.
     Word(u32),
     /// Four bytes with a symbol's value.
@@ -122,7 +124,7 @@ impl Code {
     /// Each item's size and each label's offset. Branches start short and grow until all reach.
     fn measure(&self) -> (Vec<u32>, SecondaryMap<Label, u32>) {
         let shortest = |item: &Item| match item {
-            Item::Label(_) | Item::Line(_) => 0,
+            Item::Label(_) | Item::Line(_) | Item::Frame(_) => 0,
             Item::Symbolic(..) | Item::Call(_) | Item::Tail(_) => 8,
             _ => 4,
         };
@@ -195,13 +197,8 @@ impl Encoder<'_> {
             }
             Item::Jump(label) => self.jump(label, size),
             Item::Label(_) => {}
-            Item::Line(site) => {
-                let (lines, offset) = (&mut self.section.lines, self.section.size);
-                lines.pop_if(|last| last.0 == offset);
-                if lines.last().is_none_or(|last| last.1 != site) {
-                    lines.push((offset, site));
-                }
-            }
+            Item::Line(site) => mark(&mut self.section.lines, self.section.size, site),
+            Item::Frame(state) => mark(&mut self.section.frames, self.section.size, state),
             Item::Word(word) => self.word(word),
             Item::WordOf(symbol) => {
                 self.relocate(R_RISCV_32, symbol, 0, false);
@@ -236,10 +233,7 @@ impl Encoder<'_> {
     }
 
     fn label_at(&mut self, offset: u32) -> SymbolId {
-        let symbol = self.object.local(format!(".L{}", self.object.symbols.len()));
-        let section = self.object.sections.next_key();
-        self.object.symbols[symbol].definition = Definition::At(section, offset);
-        symbol
+        self.object.label(self.object.sections.next_key(), offset)
     }
 
     fn relocate(&mut self, kind: u32, symbol: SymbolId, addend: i32, relaxable: bool) {
@@ -250,5 +244,13 @@ impl Encoder<'_> {
     fn word(&mut self, word: u32) {
         self.section.bytes.extend(word.to_le_bytes());
         self.section.size += 4;
+    }
+}
+
+/// Notes that `value` holds from `offset` on.
+fn mark<T: PartialEq>(marks: &mut Vec<(u32, T)>, offset: u32, value: T) {
+    marks.pop_if(|last| last.0 == offset);
+    if marks.last().is_none_or(|last| last.1 != value) {
+        marks.push((offset, value));
     }
 }

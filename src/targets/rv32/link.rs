@@ -1,19 +1,21 @@
 //! Links objects for a board, and gives the image in the form that is asked for.
 
 use uncol_bare::Board;
-use uncol_rv32::link::{self as linker, LinkError};
+use uncol_rv32::link::{self as linker, Archives, LinkError};
 use uncol_rv32::object::Object;
 use uncol_rv32::symbols;
 
 use crate::{Emit, Error, Input, Result};
 
-/// Links the user's `objects`. If none has start-up code, the board's calls C's `main`.
+/// Links the user's `objects` and archives. If none has start-up code, the board's calls C's `main`.
 pub(super) fn link(board: &Board, objects: &[Input], form: Emit) -> Result<Vec<u8>> {
     let read = |input: &Input| match Object::from_elf(input.bytes()) {
         Ok(object) => Ok(linker::Input { name: format!("`{}`", input.name()), object }),
         Err(error) => Err(Error::invalid(error).in_file(&input.name())),
     };
-    let mut inputs = objects.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let (libraries, objects): (Vec<_>, Vec<_>) =
+        objects.iter().partition(|it| Archives::recognises(it.bytes()));
+    let mut inputs = objects.into_iter().map(read).collect::<Result<Vec<_>>>()?;
     for input in &inputs {
         if let Some(own) = Board::of_object(&input.object).and_then(|own| own.ok())
             && !own.runs_code_for(board)
@@ -24,9 +26,17 @@ pub(super) fn link(board: &Board, objects: &[Input], form: Emit) -> Result<Vec<u
     }
     if !inputs.iter().any(|input| input.object.defines(symbols::START)) {
         let mut object = Object::default();
-        board.add_startup(&mut object, "main");
+        board.add_startup(&mut object, symbols::C_MAIN);
         inputs.push(linker::Input { name: "the start-up code".to_owned(), object });
     }
+    let mut archives = Archives::default();
+    for library in libraries {
+        let name = library.name();
+        archives
+            .add(&name, library.bytes())
+            .map_err(|error| Error::invalid(error).in_file(&name))?;
+    }
+    archives.complete(&mut inputs).map_err(|(name, error)| Error::invalid(error).in_file(&name))?;
     image(board, inputs, form)
 }
 

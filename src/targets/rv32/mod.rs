@@ -89,7 +89,8 @@ impl Target for BareMetal {
         }
         let mut object =
             uncol_rv32::compile(&*self.with_primitives(module)?).map_err(Error::invalid)?;
-        self.0.add_startup(&mut object, symbols::MAIN);
+        let main = if module.entry.is_some() { symbols::MAIN } else { symbols::C_MAIN };
+        self.0.add_startup(&mut object, main);
         if form == Emit::Asm {
             return Ok(object.to_string().into_bytes());
         }

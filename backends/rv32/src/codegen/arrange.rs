@@ -3,12 +3,14 @@
 //! The prologue goes where the frame is first needed, so that a quick return does without.
 
 use cranelift_entity::EntityRef;
+use uncol_ir::Site;
 
 use super::emit::{Emitted, EmittedBlock, Exit};
-use super::frame::StackCheck;
+
 use super::stack::Guard;
 use crate::assembler::{Code, Item, Label};
 use crate::isa::{Instruction, Opcode, Reg};
+use crate::object::{FrameState, SymbolId};
 
 /// The most instructions that are copied to save a loop its jump.
 const MAX_COPIED: usize = 4;
@@ -27,14 +29,20 @@ impl Exit {
     }
 }
 
-pub(super) fn arrange(mut function: Emitted, guard: Guard, check: Option<StackCheck>) -> Code {
+/// The code of the `function` at `site`. If its check fails, it jumps to `handler`.
+pub(super) fn arrange(
+    mut function: Emitted,
+    site: Site,
+    guard: Guard,
+    handler: Option<SymbolId>,
+) -> Code {
     skip_empty_blocks(&mut function.blocks);
     copy_loop_tests(&mut function.blocks);
     let blocks = &function.blocks;
     let is_reached = reached_from(blocks, vec![0], |_| true);
     let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_reached[index]).collect();
     order.sort_by_key(|&index| blocks[index].is_cold);
-    let frames = Frames::new(blocks, &order, guard);
+    let frames = Frames::new(blocks, &order, guard, function.frame.sets_least_int());
 
     // A block's prologue has a label of its own, for the edges that come without a frame.
     let prologue_label = |index| Label::new(function.labels + index);
@@ -43,7 +51,7 @@ pub(super) fn arrange(mut function: Emitted, guard: Guard, check: Option<StackCh
         next_label += 1;
         Label::new(next_label - 1)
     };
-    let overflow = check.filter(|_| guard != Guard::Never).map(|check| (check, new_label()));
+    let overflow = handler.filter(|_| guard != Guard::Never).map(|handler| (handler, new_label()));
     let label_from = |from: usize, to: usize| {
         let makes_frame = frames.is_framed[to] && !frames.is_framed[from];
         if makes_frame { prologue_label(to) } else { Label::new(to) }
@@ -54,14 +62,21 @@ pub(super) fn arrange(mut function: Emitted, guard: Guard, check: Option<StackCh
 
     let mut code = Code::default();
     let mut epilogues = Vec::new();
-    code.items.extend(check.filter(|check| check.site.0 != 0).map(|check| Item::Line(check.site)));
+    let line = Some(Item::Line(site)).filter(|_| site != Site(0));
+    code.items.extend(line);
     for (place, &index) in order.iter().enumerate() {
         let block = &blocks[index];
         if frames.has_prologue[index] {
             code.push(Item::Label(prologue_label(index)));
             code.items.extend(function.frame.prologue(overflow.map(|it| it.1)).items);
         }
-        code.push(Item::Label(Label::new(index)));
+        let state =
+            if frames.is_framed[index] { function.frame.filled() } else { FrameState::default() };
+
+        code.items.extend([
+            Item::Label(Label::new(index)),
+            Item::Frame(FrameState { is_lost: block.is_cold, ..state }),
+        ]);
         code.items.extend(&block.code.items);
         let next = order.get(place + 1).map(|&next| first_label(next));
         let jump = |to| Some(label_from(index, to)).filter(|&to| Some(to) != next).map(Item::Jump);
@@ -96,11 +111,16 @@ pub(super) fn arrange(mut function: Emitted, guard: Guard, check: Option<StackCh
             }
         }
     }
+    // A stub serves the paths with a frame and those without alike.
+    let state = if frames.is_framed[0] { function.frame.filled() } else { FrameState::default() };
+    code.push(Item::Frame(FrameState { is_lost: true, ..state }));
     code.items.append(&mut function.stubs.items);
-    if let Some((check, label)) = overflow.filter(|_| frames.has_prologue.contains(&true)) {
-        code.push(Item::Label(label));
-        code.number(Reg::A0, check.site.0 as i32);
-        code.push(Item::Tail(check.handler));
+    if let Some((handler, label)) = overflow.filter(|_| frames.has_prologue.contains(&true)) {
+        code.items.extend(
+            [Item::Label(label), Item::Frame(function.frame.empty())].into_iter().chain(line),
+        );
+        code.number(Reg::A0, site.0 as i32);
+        code.push(Item::Tail(handler));
     }
     code
 }
@@ -163,7 +183,7 @@ struct Frames {
 }
 
 impl Frames {
-    fn new(blocks: &[EmittedBlock], order: &[usize], guard: Guard) -> Self {
+    fn new(blocks: &[EmittedBlock], order: &[usize], guard: Guard, is_exported: bool) -> Self {
         // A cycle of calls must pass a check, also where a tail call closes it.
         let needs_frame = |&index: &usize| {
             let must_check = guard != Guard::Never && matches!(blocks[index].exit, Exit::Tail(_));
@@ -182,7 +202,8 @@ impl Frames {
             exit.targets().iter().for_each(|&to| has_prologue[to] = is_framed[to]);
         }
         let prologues = has_prologue.iter().filter(|&&has| has).count();
-        if leaves_without_frame && prologues <= MAX_PROLOGUES && guard != Guard::OnEntry {
+        let may_wait = guard != Guard::OnEntry && !is_exported;
+        if may_wait && leaves_without_frame && prologues <= MAX_PROLOGUES {
             return Self { is_framed, has_prologue };
         }
         let has_prologue = (0..blocks.len()).map(|index| index == 0).collect();

@@ -145,7 +145,7 @@ impl Emitter<'_> {
     fn fetch(&mut self, to: Reg, from: Source) {
         let code = &mut self.block.code;
         match from {
-            Source::Register(from) if from == to => {}
+            Source::Register(from) if from == to || are_equal(&code.items, to, from) => {}
             Source::Register(from) => code.plain(Instruction::copy(to, from)),
             Source::Spilled(at) => code.far(Instruction::immediate(Opcode::Lw, to, Reg::SP, at)),
             Source::Int(number) if is_short(number ^ i32::MIN) => {
@@ -191,6 +191,7 @@ impl Emitter<'_> {
                 Format::Store => Instruction::store(op, second, first, imm),
                 _ => Instruction::immediate(op, first, second, imm),
             }),
+            Kind::Copy => self.transfer(places[1], places[0]),
             Kind::Number(number) => self.fetch(first, Source::Int(number)),
             Kind::At(op, place) => self.at(op, first, place),
             Kind::Call(callee) => {
@@ -252,6 +253,7 @@ impl Emitter<'_> {
             Item::Branch(overflows, stub),
             Item::Label(back),
         ]);
+        self.done.stubs.items.extend(Some(Item::Line(self.site)).filter(|_| self.site != Site(0)));
         self.done.stubs.items.extend([
             Item::Label(detour),
             Item::Plain(operation),
@@ -317,4 +319,21 @@ impl Emitter<'_> {
         let call = self.call(CallKind::Fatal, Some(callee));
         self.block.code.push(call);
     }
+}
+
+/// Whether one of the last few `items` has copied one register to the other, and both are
+/// unchanged since.
+fn are_equal(items: &[Item], a: Reg, b: Reg) -> bool {
+    for item in items.iter().rev().take(12) {
+        match *item {
+            Item::Plain(it) if it == Instruction::copy(a, b) || it == Instruction::copy(b, a) => {
+                return true;
+            }
+            Item::Plain(it) | Item::Symbolic(it, _)
+                if it.rd != a && it.rd != b && it.op != Opcode::Jalr => {}
+            Item::Branch(..) | Item::Line(_) => {}
+            _ => break,
+        }
+    }
+    false
 }

@@ -3,23 +3,15 @@
 //! From `sp` upward it holds outgoing arguments, saved registers, spilled values and slots.
 
 use regalloc2::{Allocation, Edit, Output};
-use uncol_ir::Site;
 
 use super::Unsupported;
-use super::abi::{STACK_ALIGN, STACK_LIMIT};
+use super::abi::{LEAST_INT, STACK_ALIGN, STACK_LIMIT};
 use super::machine::{Kind, MachineFunction};
 use crate::assembler::{Code, Item, Label, SCRATCH, Test};
 use crate::isa::{Instruction, Opcode, Reg, is_short};
-use crate::object::SymbolId;
+use crate::object::FrameState;
 
 const MAX_SIZE: u64 = 1 << 30;
-
-/// What a function does when its frame does not fit.
-#[derive(Clone, Copy)]
-pub(super) struct StackCheck {
-    pub handler: SymbolId,
-    pub site: Site,
-}
 
 pub(super) struct Frame {
     pub size: i32,
@@ -36,7 +28,7 @@ pub(super) fn register_of(allocation: Allocation) -> Option<Reg> {
 
 /// Whether compiled code may write `reg` only after saving it.
 pub(super) fn must_be_saved(reg: Reg) -> bool {
-    reg.is_callee_saved() && reg != super::LEAST_INT
+    reg.is_callee_saved() && reg != LEAST_INT
 }
 
 impl Frame {
@@ -48,6 +40,7 @@ impl Frame {
         }
         is_saved[usize::from(Reg::RA.number())] =
             function.insts.iter().any(|inst| matches!(inst.kind, Kind::Call(_)));
+        is_saved[usize::from(LEAST_INT.number())] = function.is_exported;
         let registers = (0..32).filter(|&number| is_saved[number as usize]).map(Reg::new);
         let saved: Vec<_> = registers.zip((function.outgoing as i32..).step_by(4)).collect();
 
@@ -64,7 +57,9 @@ impl Frame {
     /// anything, unless the frame lies above the limit.
     pub fn prologue(&self, overflow: Option<Label>) -> Code {
         let mut code = Code::default();
+        code.push(Item::Frame(FrameState::default()));
         move_stack(&mut code, -self.size);
+        code.push(Item::Frame(self.empty()));
         if let Some(overflow) = overflow {
             let test = if is_short(-self.size) {
                 Test(Opcode::Bltu, Reg::SP, STACK_LIMIT)
@@ -78,7 +73,31 @@ impl Frame {
         for &(reg, offset) in &self.saved {
             code.far(Instruction::store(Opcode::Sw, reg, Reg::SP, offset));
         }
+        code.push(Item::Frame(self.filled()));
+        if self.sets_least_int() {
+            code.number(LEAST_INT, i32::MIN);
+        }
         code
+    }
+
+    /// Whether the prologue sets `LEAST_INT`, as it does when the caller is C.
+    pub fn sets_least_int(&self) -> bool {
+        self.saved.iter().any(|&(reg, _)| reg == LEAST_INT)
+    }
+
+    /// The state once `sp` has moved.
+    pub fn empty(&self) -> FrameState {
+        FrameState { size: self.size as u32, ..FrameState::default() }
+    }
+
+    /// The state once the registers are saved.
+    pub fn filled(&self) -> FrameState {
+        let saved = self.saved.iter().map(|(reg, _)| 1 << reg.number()).sum();
+        FrameState {
+            saved,
+            saved_at: self.saved.first().map_or(0, |first| first.1 as u32),
+            ..self.empty()
+        }
     }
 
     pub fn epilogue(&self, code: &mut Code) {
@@ -86,6 +105,7 @@ impl Frame {
             code.far(Instruction::immediate(Opcode::Lw, reg, Reg::SP, offset));
         }
         move_stack(code, self.size);
+        code.push(Item::Frame(FrameState::default()));
     }
 }
 

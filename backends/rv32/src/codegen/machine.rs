@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 use uncol_ir::{FuncId, Site};
 
 use super::abi::{self, Location};
+use super::crossing;
+use super::merge::merge_saved_registers;
 use crate::isa::Opcode;
 use crate::object::SymbolId;
 
@@ -46,6 +48,8 @@ pub(super) enum Kind {
     Enter,
     /// An instruction with this immediate, and the registers of its format as operands.
     Plain(Opcode, i32),
+    /// Defines its first operand as the second, which may be in the frame.
+    Copy,
     /// Defines a number.
     Number(i32),
     /// An `addi` or a load that defines its operand, or a store that uses it.
@@ -67,6 +71,7 @@ pub(super) enum Kind {
     Unreachable,
 }
 
+pub(super) type Predecessors = Vec<SmallVec<[Block; 2]>>;
 pub(super) type Operands = SmallVec<[Operand; 3]>;
 
 #[derive(Clone, Debug)]
@@ -76,6 +81,14 @@ pub(super) struct MachineInst {
     /// Whether it does nothing but define its first operand.
     pub is_pure: bool,
     pub site: Site,
+}
+
+impl MachineInst {
+    /// The virtual registers that it uses, or those that it defines.
+    pub fn registers(&self, kind: OperandKind) -> impl Iterator<Item = VReg> {
+        let operands = self.operands.iter().filter(|it| it.as_fixed_nonallocatable().is_none());
+        operands.filter(move |operand| operand.kind() == kind).map(|operand| operand.vreg())
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -94,32 +107,57 @@ pub(super) struct MachineFunction {
     /// The blocks, whose instructions have moved to `insts`.
     pub blocks: Vec<MachineBlock>,
     pub insts: Vec<MachineInst>,
+    /// Whether C calls it, and so may have any value in `LEAST_INT`.
+    pub is_exported: bool,
     /// The bytes that the slots take.
     pub slots: u32,
     /// The bytes that outgoing arguments take.
     pub outgoing: u32,
+    pub predecessors: Predecessors,
     starts: Vec<usize>,
-    predecessors: Vec<SmallVec<[Block; 2]>>,
+
     registers: usize,
     caller_saved: PRegSet,
 }
 
 impl MachineFunction {
     /// The function of `blocks`, in which a register's definition comes before its uses.
-    pub fn new(mut blocks: Vec<MachineBlock>, registers: usize, slots: u32, outgoing: u32) -> Self {
+    pub fn new(
+        mut blocks: Vec<MachineBlock>,
+        mut registers: usize,
+        slots: u32,
+        outgoing: u32,
+        is_exported: bool,
+    ) -> Self {
         remove_unused(&mut blocks, registers);
-        let mut predecessors = vec![SmallVec::new(); blocks.len()];
+        let predecessors = predecessors(&blocks);
+        crossing::separate(&mut blocks, &predecessors, &mut registers);
         let (mut insts, mut starts) = (Vec::new(), vec![0]);
-        for (index, block) in blocks.iter_mut().enumerate() {
+        for block in &mut blocks {
             insts.extend(std::mem::take(&mut block.insts));
             starts.push(insts.len());
-            for to in &block.successors {
-                predecessors[to.index()].push(Block::new(index));
-            }
         }
         let caller_saved = abi::caller_saved();
-        Self { blocks, insts, slots, outgoing, starts, predecessors, registers, caller_saved }
+        Self {
+            blocks,
+            insts,
+            is_exported,
+            slots,
+            outgoing,
+            starts,
+            predecessors,
+            registers,
+            caller_saved,
+        }
     }
+}
+
+fn predecessors(blocks: &[MachineBlock]) -> Predecessors {
+    let mut predecessors = vec![SmallVec::new(); blocks.len()];
+    for (index, block) in blocks.iter().enumerate() {
+        block.successors.iter().for_each(|to| predecessors[to.index()].push(Block::new(index)));
+    }
+    predecessors
 }
 
 /// Selection computes every value, also those that it then folds into all their users.
@@ -132,12 +170,7 @@ fn remove_unused(blocks: &mut [MachineBlock], registers: usize) {
             if inst.is_pure && !is_used[inst.operands[0].vreg().vreg()] {
                 return false;
             }
-            for operand in &inst.operands {
-                if operand.kind() == OperandKind::Use && operand.as_fixed_nonallocatable().is_none()
-                {
-                    is_used[operand.vreg().vreg()] = true;
-                }
-            }
+            inst.registers(OperandKind::Use).for_each(|used| is_used[used.vreg()] = true);
             true
         });
         block.insts.reverse();
@@ -233,6 +266,8 @@ impl Allocator {
     ) -> Result<&regalloc2::Output, regalloc2::RegAllocError> {
         let validate_ssa = cfg!(debug_assertions);
         let options = regalloc2::RegallocOptions { validate_ssa, ..Default::default() };
-        regalloc2::run_with_ctx(function, &self.environment, &options, &mut self.context)
+        regalloc2::run_with_ctx(function, &self.environment, &options, &mut self.context)?;
+        merge_saved_registers(function, &mut self.context.output);
+        Ok(&self.context.output)
     }
 }

@@ -6,15 +6,18 @@
 
 mod abi;
 mod arrange;
+mod crossing;
 mod data;
 mod emit;
 mod frame;
 mod loops;
 mod machine;
+mod merge;
 mod select;
 mod stack;
 
 use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashSet;
 use uncol_ir::{FuncId, Function, Global, Level, Module, Target, WordSize};
 
 pub use abi::{LEAST_INT, STACK_LIMIT};
@@ -47,6 +50,9 @@ pub enum CompileError {
         /// What it has.
         what: &'static str,
     },
+    /// A function's name in C is one that the start-up code or the linker needs.
+    #[error("the name `{0}` is reserved on boards")]
+    Reserved(String),
     /// The register allocator refused.
     #[error("cannot allocate registers in `{name}`: {cause}")]
     Allocation {
@@ -72,17 +78,32 @@ struct Names {
     globals: PrimaryMap<Global, SymbolId>,
 }
 
-/// Compiles verified low IR. A function without a body becomes an undefined symbol, and must
+/// Compiles verified low IR. A primitive without a body becomes an undefined symbol, and must
 /// use no stack.
 pub fn compile(module: &Module) -> Result<Object, CompileError> {
     if module.level != Level::Low(WordSize::Bits32) {
         return Err(CompileError::WrongLevel);
     }
+    let is_ours = |symbol: &&String| symbols::is_reserved(symbol);
+    if let Some(name) = module.functions.values().filter_map(|it| it.symbol.as_ref()).find(is_ours)
+    {
+        return Err(CompileError::Reserved(name.clone()));
+    }
     let mut object = Object::default();
     object.files = module.positions.files.clone();
-    let name = |function: &Function| match function.body {
-        Some(_) => object.local(local_name(&function.name)),
-        None => object.global(&function.name),
+    let outer: FxHashSet<&str> =
+        module.functions.values().filter_map(|it| it.symbol.as_deref()).collect();
+    // Names for the program's own use differ from all global ones, so that a listing can be assembled.
+    let local_name = |name: &str| {
+        let is_taken = symbols::is_reserved(name)
+            || outer.contains(name)
+            || (name == symbols::C_MAIN && module.entry.is_none());
+        if is_taken { format!("{name}.0") } else { name.to_owned() }
+    };
+    let name = |function: &Function| match (&function.symbol, &function.body) {
+        (Some(symbol), _) => object.global(symbol),
+        (None, None) => object.global(&function.name),
+        (None, Some(_)) => object.local(local_name(&function.name)),
     };
     let functions = module.functions.values().map(name).collect();
     let globals =
@@ -97,7 +118,8 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
             continue;
         };
         let name = &function.name;
-        let selected = select::select(module, body, &names).map_err(|it| it.in_symbol(name))?;
+        let selected = select::select(module, body, function.is_exported(), &names)
+            .map_err(|it| it.in_symbol(name))?;
         let allocation = (allocator.run(&selected))
             .map_err(|cause| CompileError::Allocation { name: name.clone(), cause })?;
         let function = emit::emit(&selected, allocation, &names);
@@ -109,17 +131,22 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
     for (id, function) in emitted {
         let Some(function) = function else { continue };
         let site = module.positions.site(module.functions[id].position);
-        let check = overflow.map(|handler| frame::StackCheck { handler, site });
-        arrange::arrange(function, plan.guards[id], check).define(&mut object, names.functions[id]);
+
+        arrange::arrange(function, site, plan.guards[id], overflow)
+            .define(&mut object, names.functions[id]);
     }
     data::define_globals(module, &names, &mut object)?;
 
-    let main = module.entry.map(|entry| object.symbols[names.functions[entry]].definition);
+    let main = module
+        .entry
+        .map(|entry| (symbols::MAIN, object.symbols[names.functions[entry]].definition));
     for (name, definition) in [
-        (symbols::MAIN, main.unwrap_or(Definition::Undefined)),
         (symbols::STACK_RESERVE, Definition::Absolute(plan.reserve)),
         (symbols::STACK_LEAST, Definition::Absolute(plan.least)),
-    ] {
+    ]
+    .into_iter()
+    .chain(main)
+    {
         let symbol = object.global(name);
         object.symbols[symbol].definition = definition;
     }
@@ -135,9 +162,4 @@ fn overflow_entry(object: &mut Object, handler: SymbolId) -> SymbolId {
     let symbol = object.local("__uncol_stack_overflow");
     code.define(object, symbol);
     symbol
-}
-
-/// The name of a symbol for the program's own use, which differs from all in [`symbols`].
-fn local_name(name: &str) -> String {
-    if name.starts_with('_') { format!("{name}.0") } else { name.to_owned() }
 }

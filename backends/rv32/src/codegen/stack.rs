@@ -5,13 +5,16 @@
 //! of anything that a checked function calls.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use uncol_ir::{Constant, Contents, Datum, FuncId, Module};
+use uncol_ir::{Constant, Contents, Datum, FuncId, Function, Module};
 
 use super::emit::{CallKind, Emitted};
 use super::{CompileError, Unsupported};
 
 /// A larger frame is checked in any function, which keeps the reserve small.
 const MAX_UNCHECKED_FRAME: i32 = 256;
+
+/// The stack that a function of C may use, with all that it calls in C.
+const FOREIGN_DEPTH: u64 = 1024;
 
 /// When a function checks the stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,7 +49,8 @@ pub(super) fn plan(
     let mut guards = SecondaryMap::new();
     // For each node, what it calls without a check, and the bytes that it holds meanwhile.
     let mut edges = vec![Vec::new(); indirect.index() + 1];
-    let mut depths = vec![0_u64; edges.len()];
+    let foreign = |function: &Function| if function.symbol.is_some() { FOREIGN_DEPTH } else { 0 };
+    let mut depths: Vec<u64> = module.functions.values().map(foreign).chain([0]).collect();
     for (id, function) in functions() {
         let size = function.frame.size;
         let is_checked = module.stack_overflow.is_some()

@@ -10,7 +10,7 @@ use object::{Endianness, elf};
 use super::layout::Layout;
 use super::resolve::Program;
 use crate::object::{Binding, Definition, SectionId, SectionKind, Symbol};
-use crate::symbols::START;
+use crate::symbols::{PROVIDED, START};
 
 /// The alignment of segments, in the file and in memory alike.
 const ALIGN: u64 = 4;
@@ -106,8 +106,7 @@ pub(super) fn write(program: &Program, layout: &Layout) -> Result<Vec<u8>, Error
 }
 
 /// The sections of the image that are not empty, the loaded ones first.
-fn outputs<'a>(program: &'a Program, layout: &Layout) -> Vec<Output<'a>> {
-    let of_kind = |kind| program.kept.iter().filter(move |&&id| program.sections[id].kind == kind);
+fn outputs<'a>(program: &Program, layout: &'a Layout) -> Vec<Output<'a>> {
     let mut outputs = Vec::new();
     for (name, kind, addresses) in [
         (".text", SectionKind::Code, layout.code.clone()),
@@ -117,9 +116,9 @@ fn outputs<'a>(program: &'a Program, layout: &Layout) -> Vec<Output<'a>> {
     ] {
         let mut bytes = Vec::new();
         if kind != SectionKind::Zeros {
-            for &id in of_kind(kind) {
+            for (id, section) in program.kept_of(kind) {
                 bytes.resize((u64::from(layout.address(id)) - addresses.start) as usize, 0);
-                bytes.extend(&program.sections[id].bytes);
+                bytes.extend(&section.bytes);
             }
             bytes.resize((addresses.end - addresses.start) as usize, 0);
         }
@@ -127,9 +126,10 @@ fn outputs<'a>(program: &'a Program, layout: &Layout) -> Vec<Output<'a>> {
             outputs.push(Output { name, kind, addresses, bytes });
         }
     }
-    for note in of_kind(SectionKind::Note).map(|&id| &program.sections[id]) {
-        let (addresses, bytes) = (0..note.size.into(), note.bytes.clone());
-        outputs.push(Output { name: &note.name, kind: note.kind, addresses, bytes });
+    for (name, &size) in &layout.notes {
+        let parts = program.kept_of(SectionKind::Note).filter(|part| part.1.name == *name);
+        let bytes = parts.flat_map(|part| &part.1.bytes).copied().collect();
+        outputs.push(Output { name, kind: SectionKind::Note, addresses: 0..size, bytes });
     }
     outputs
 }
@@ -140,7 +140,7 @@ fn listed_symbols<'a>(
     outputs: &[Output],
 ) -> Vec<(&'a Symbol, Option<usize>)> {
     let mut output_of = SecondaryMap::<SectionId, Option<usize>>::new();
-    for &id in &program.kept {
+    for &id in program.kept.iter().filter(|&&id| program.sections[id].kind != SectionKind::Note) {
         output_of[id] = outputs.iter().position(|output| output.kind == program.sections[id].kind);
     }
     let is_named = |symbol: &&Symbol| !symbol.name.is_empty() && !symbol.name.starts_with(".L");
@@ -149,9 +149,7 @@ fn listed_symbols<'a>(
     let place = |symbol: &'a Symbol| match symbol.definition {
         Definition::At(section, _) => Some((symbol, Some(output_of[section]?))),
         Definition::Absolute(_) if symbol.binding != Binding::Local => Some((symbol, None)),
-        Definition::Undefined if super::layout::PROVIDED.contains(&&*symbol.name) => {
-            Some((symbol, None))
-        }
+        Definition::Undefined if PROVIDED.contains(&&*symbol.name) => Some((symbol, None)),
         _ => None,
     };
     locals.filter(is_named).chain(globals).filter_map(place).collect()

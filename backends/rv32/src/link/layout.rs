@@ -3,18 +3,13 @@
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
+use indexmap::IndexMap;
 
 use super::memory::{GLOBAL_POINTER_BIAS, LOWEST_HEAP};
 use super::resolve::Program;
 use super::{LinkError, MemoryMap, Region};
 use crate::object::{Definition, Relocation, SectionId, SectionKind, Symbol};
-use crate::symbols::{
-    BSS_START, DATA_LOAD, DATA_START, GLOBAL_POINTER, HEAP_SIZE, HEAP_START, STACK_LEAST, STACK_TOP,
-};
-
-/// The symbols that the linker defines, unless an object does.
-pub(super) const PROVIDED: [&str; 7] =
-    [GLOBAL_POINTER, DATA_LOAD, DATA_START, BSS_START, HEAP_START, HEAP_SIZE, STACK_TOP];
+use crate::symbols::{HEAP_SIZE, HEAP_START, PROVIDED, STACK_LEAST};
 
 /// How many of the largest parts an error names.
 const LARGEST_SHOWN: usize = 5;
@@ -26,6 +21,8 @@ pub(super) struct Layout {
     pub constants: Range<u64>,
     pub data: Range<u64>,
     pub zeros: Range<u64>,
+    /// The size of each section that is not loaded.
+    pub notes: IndexMap<String, u64>,
     /// Where the image keeps the contents of `data`.
     pub data_load: u64,
     /// The value of each symbol in [`PROVIDED`].
@@ -37,9 +34,9 @@ impl Layout {
         let mut addresses = SecondaryMap::new();
         let mut place = |kind, start: u64| {
             let mut end = start;
-            for &id in program.kept.iter().filter(|&&id| program.sections[id].kind == kind) {
-                addresses[id] = end.next_multiple_of(program.sections[id].align.into());
-                end = addresses[id] + u64::from(program.sections[id].size);
+            for (id, section) in program.kept_of(kind) {
+                addresses[id] = end.next_multiple_of(section.align.into());
+                end = addresses[id] + u64::from(section.size);
             }
             start..end
         };
@@ -63,7 +60,14 @@ impl Layout {
         let top = memory.ram.end();
         let provided =
             [global_pointer, data_load, data.start, data.end, heap_start, heap_size, top];
-        Self { addresses, code, constants, data, zeros, data_load, provided }
+        // Notes of one name are joined, and their addresses count from the start of the whole.
+        let mut notes = IndexMap::<String, u64>::new();
+        for (id, note) in program.kept_of(SectionKind::Note) {
+            let end = notes.entry(note.name.clone()).or_default();
+            addresses[id] = *end;
+            *end += u64::from(note.size);
+        }
+        Self { addresses, notes, code, constants, data, zeros, data_load, provided }
     }
 
     pub fn address(&self, section: SectionId) -> u32 {

@@ -3,6 +3,7 @@
 //! It resolves symbols, drops the sections that nothing reaches, places the rest, shortens calls
 //! and accesses to variables, fills in the relocations and writes an executable ELF file.
 
+mod archive;
 mod executable;
 mod layout;
 mod memory;
@@ -10,6 +11,7 @@ mod relax;
 mod relocate;
 mod resolve;
 
+pub use archive::Archives;
 pub use memory::{MemoryMap, Region};
 
 use crate::image::Image;

@@ -45,9 +45,8 @@ impl Cuts {
 /// Tells whether anything changed, after which more may be near.
 pub(super) fn shorten(program: &mut Program, layout: &Layout) -> bool {
     // Padding before a section can grow while the code shrinks, but by less than this.
-    let code = program.kept.iter().map(|&id| &program.sections[id]);
-    let code = code.filter(|section| section.kind == SectionKind::Code);
-    let slack = code.map(|section| section.align).max().unwrap_or(0);
+    let slack =
+        program.kept_of(SectionKind::Code).map(|(_, section)| section.align).max().unwrap_or(0);
     let mut cuts = SecondaryMap::<SectionId, Cuts>::new();
     for id in program.kept.clone() {
         let size = program.sections[id].size;

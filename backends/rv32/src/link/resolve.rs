@@ -3,10 +3,9 @@
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use indexmap::IndexMap;
 
-use super::layout::PROVIDED;
 use super::{Input, LinkError};
 use crate::object::{Binding, Definition, Section, SectionId, SectionKind, Symbol, SymbolId};
-use crate::symbols::{GLOBAL_POINTER, START};
+use crate::symbols::{GLOBAL_POINTER, PROVIDED, START};
 
 /// All objects as one. A relocation names a symbol that is defined, weak, or the linker's own.
 #[derive(Default)]
@@ -17,6 +16,7 @@ pub(super) struct Program {
     pub globals: IndexMap<String, SymbolId>,
     /// The sections that go into the image, in their order there.
     pub kept: Vec<SectionId>,
+    is_kept: SecondaryMap<SectionId, bool>,
     /// Whether the code sets `gp`, so that variables can be reached through it.
     pub sets_global_pointer: bool,
     /// Each input's name, with its first section and first symbol.
@@ -32,6 +32,16 @@ pub(super) fn resolve(inputs: Vec<Input>) -> Result<Program, LinkError> {
 }
 
 impl Program {
+    /// The kept sections of one kind, in order.
+    pub fn kept_of(&self, kind: SectionKind) -> impl Iterator<Item = (SectionId, &Section)> {
+        self.kept.iter().map(|&id| (id, &self.sections[id])).filter(move |it| it.1.kind == kind)
+    }
+
+    /// Whether `symbol` lies in a section that nothing reaches, as only debugging information can ask.
+    pub fn is_dropped(&self, symbol: SymbolId) -> bool {
+        matches!(self.symbols[symbol].definition, Definition::At(section, _) if !self.is_kept[section])
+    }
+
     /// The object and the name of `section`, for an error.
     pub fn describe(&self, section: SectionId) -> String {
         let input = self.inputs.iter().rfind(|input| input.1 <= section);
@@ -115,6 +125,7 @@ impl Program {
         let sections = &self.sections;
         let is_wanted = |&id: &SectionId| is_kept[id] || sections[id].kind == SectionKind::Note;
         self.kept = sections.keys().filter(is_wanted).collect();
+        self.kept.iter().for_each(|&id| self.is_kept[id] = true);
         // Small variables come first, so that `gp` reaches as many as it can.
         self.kept.sort_by_key(|&id| {
             let Section { kind, size, .. } = sections[id];

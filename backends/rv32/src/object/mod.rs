@@ -1,5 +1,6 @@
 //! Relocatable objects in memory: what the compiler makes and the linker takes.
 
+mod debug;
 mod listing;
 mod read;
 mod write;
@@ -32,7 +33,7 @@ pub enum SectionKind {
     Data,
     /// Variables that start as zero, and take no room in a file.
     Zeros,
-    /// Facts for tools, which are kept in an image but not loaded. The name starts with `.uncol.`.
+    /// Facts for tools, which an image keeps but does not load: `.uncol.*` and `.debug_*`.
     Note,
 }
 
@@ -53,13 +54,37 @@ pub struct Section {
     pub relocations: Vec<Relocation>,
     /// The offsets at which the code of a source line starts, in order. Not kept in a file.
     pub lines: Vec<(u32, Site)>,
+    /// The offsets at which the state of the frame changes, in order. Not kept in a file.
+    pub frames: Vec<(u32, FrameState)>,
+}
+
+/// Where a function keeps its caller's registers, at some point in its code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FrameState {
+    /// How far `sp` is below the caller's.
+    pub size: u32,
+    /// A bit for each register that is in the frame. They lie side by side, by rising number.
+    pub saved: u32,
+    /// The offset of the first of them from `sp`.
+    pub saved_at: u32,
+    /// Whether the return address is gone, unless it is saved.
+    pub is_lost: bool,
 }
 
 impl Section {
     /// A section of `bytes`.
     pub fn new(name: impl Into<String>, kind: SectionKind, align: u32, bytes: Vec<u8>) -> Self {
         let (name, size) = (name.into(), bytes.len() as u32);
-        Self { name, kind, align, size, bytes, relocations: Vec::new(), lines: Vec::new() }
+        Self {
+            name,
+            kind,
+            align,
+            size,
+            bytes,
+            relocations: Vec::new(),
+            lines: Vec::new(),
+            frames: Vec::new(),
+        }
     }
 
     /// The 32 bits at `offset`.
@@ -135,6 +160,13 @@ impl Object {
     pub fn local(&mut self, name: impl Into<String>) -> SymbolId {
         let (name, definition) = (name.into(), Definition::Undefined);
         self.symbols.push(Symbol { name, definition, size: 0, binding: Binding::Local })
+    }
+
+    /// A new label for `offset` in `section`.
+    pub(crate) fn label(&mut self, section: SectionId, offset: u32) -> SymbolId {
+        let symbol = self.local(format!(".L{}", self.symbols.len()));
+        self.symbols[symbol].definition = Definition::At(section, offset);
+        symbol
     }
 
     /// The symbol that all objects know as `name`, which is added as undefined if it is new.

@@ -25,6 +25,9 @@ pub enum ReadError {
     /// Its parts do not fit together.
     #[error("the ELF file is cut short or damaged: {0}")]
     Damaged(String),
+    /// It starts as an archive does, and is none.
+    #[error("the archive is cut short or damaged")]
+    BadArchive,
     /// It is for another processor.
     #[error("it is for {0}, not for 32-bit RISC-V")]
     Foreign(String),
@@ -79,13 +82,16 @@ pub(crate) fn section_bytes<'a>(
 }
 
 impl Object {
-    /// The object in the ELF file `bytes`, without its debugging information.
+    /// The object in the ELF file `bytes`.
     pub fn from_elf(bytes: &[u8]) -> Result<Self, ReadError> {
         let elf = parse_elf(bytes, ET_REL)?;
         let mut object = Self::default();
         let mut sections = Vec::new();
+        // Compressed debugging information cannot be relocated, and a part of it is of no use.
+        let keeps_debug =
+            elf.section_headers.iter().all(|it| it.sh_flags & u64::from(sh::SHF_COMPRESSED) == 0);
         for header in &elf.section_headers {
-            let section = read_section(&elf, bytes, header)?;
+            let section = read_section(&elf, bytes, header, keeps_debug)?;
             sections.push(section.map(|section| object.sections.push(section)));
         }
         object.read_symbols(&elf, bytes, &sections)?;
@@ -176,10 +182,12 @@ fn read_section(
     elf: &Elf<'_>,
     bytes: &[u8],
     header: &SectionHeader,
+    keeps_debug: bool,
 ) -> Result<Option<Section>, ReadError> {
     let name = elf.shdr_strtab.get_at(header.sh_name).unwrap_or_default();
     let kind = match header.sh_type {
-        _ if name.starts_with(".uncol.") => SectionKind::Note,
+        sh::SHT_PROGBITS if name.starts_with(".uncol.") => SectionKind::Note,
+        sh::SHT_PROGBITS if name.starts_with(".debug_") && keeps_debug => SectionKind::Note,
         _ if !header.is_alloc() => return Ok(None),
         _ if header.sh_flags & u64::from(sh::SHF_TLS) != 0 => {
             return Err(ReadError::Unsupported("thread-local variables"));

@@ -85,6 +85,11 @@ impl Selector<'_> {
             Terminator::Jump(edge) => self.jump(edge),
             Terminator::Branch(truth, edges) => self.branch(self.word(*truth), edges),
             Terminator::Return(value) => self.leave(*value),
+            // The epilogue of an export gives `LEAST_INT` back to C, so it must come last.
+            Terminator::TailCall(callee, args) if self.is_exported => {
+                let result = self.call(*callee, args, RESULTS.len())?;
+                self.give(result.into_iter());
+            }
             Terminator::TailCall(callee, args) => {
                 let (target, operands) = self.pass(*callee, args, true)?;
                 self.effect(Kind::TailCall(target), operands);
@@ -104,9 +109,12 @@ impl Selector<'_> {
     }
 
     fn leave(&mut self, value: Option<Value>) {
+        self.give(value.map(|value| self.words(value)).into_iter().flatten());
+    }
+
+    fn give(&mut self, result: impl Iterator<Item = Word>) {
         let mut operands = Operands::new();
-        for (word, fixed) in value.map(|value| self.words(value)).into_iter().flatten().zip(RESULTS)
-        {
+        for (word, fixed) in result.zip(RESULTS) {
             operands.push(Operand::reg_fixed_use(self.private(word), physical(fixed)));
         }
         self.effect(Kind::Return, operands);
@@ -150,16 +158,18 @@ impl Selector<'_> {
         &mut self,
         callee: Callee,
         args: &[Value],
-        result: Option<Value>,
+        result_words: usize,
     ) -> Result<Pair, Unsupported> {
         let (target, mut operands) = self.pass(callee, args, false)?;
-        let registers = result.map(|value| self.define(value)).unwrap_or_default();
-        for (register, fixed) in registers.into_iter().zip(RESULTS) {
+        let mut result = [ZERO; 2];
+        for (word, fixed) in result.iter_mut().zip(RESULTS).take(result_words) {
+            let register = self.new_register();
+            *word = Word::Virtual(register);
             operands.push(Operand::reg_fixed_def(register, physical(fixed)));
         }
         self.effect(Kind::Call(target), operands);
         self.recent.clear();
-        Ok(result.map_or([ZERO; 2], |value| self.pair(value)))
+        Ok(result)
     }
 
     /// Puts a call's arguments in place, and gives its target and operands.

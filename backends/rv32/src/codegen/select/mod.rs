@@ -65,11 +65,13 @@ struct Selector<'a> {
     current: usize,
     site: Site,
     outgoing: u32,
+    is_exported: bool,
 }
 
 pub(super) fn select(
     module: &Module,
     body: &Body,
+    is_exported: bool,
     names: &Names,
 ) -> Result<MachineFunction, Unsupported> {
     let loops = Loops::new(body);
@@ -90,6 +92,7 @@ pub(super) fn select(
         current: 0,
         site: Site(0),
         outgoing: 0,
+        is_exported,
     };
     selector.make_blocks();
     selector.receive_parameters();
@@ -97,7 +100,7 @@ pub(super) fn select(
         selector.block(block)?;
     }
     let Selector { blocks, facts, layout, outgoing, .. } = selector;
-    Ok(MachineFunction::new(blocks, facts.len(), layout.size, outgoing))
+    Ok(MachineFunction::new(blocks, facts.len(), layout.size, outgoing, is_exported))
 }
 
 impl Selector<'_> {
@@ -174,7 +177,10 @@ impl Selector<'_> {
                 self.store(access, self.word(address), self.pair(value));
                 return Ok(());
             }
-            Op::Call(callee, ref args) => self.call(callee, args, inst.result)?,
+            Op::Call(callee, ref args) => {
+                let width = inst.result.map_or(0, |value| self.width(value));
+                self.call(callee, args, width)?
+            }
             Op::High(..) => return Err(Unsupported("a high operation")),
         };
         if let Some(value) = inst.result {
