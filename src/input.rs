@@ -104,7 +104,11 @@ impl Input {
         self.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
     }
 
-    fn language(&self) -> Option<&'static Language> {
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn language(&self) -> Option<&'static Language> {
         languages::ALL.iter().find(|language| self.has_extension(language.extension))
     }
 

@@ -23,6 +23,7 @@ mod error;
 mod header;
 mod includes;
 mod input;
+pub mod inspect;
 mod languages;
 mod linkage;
 mod options;

@@ -39,14 +39,16 @@ impl Program {
 
     /// The program as low IR for `target`, with the runtime that it reaches.
     pub fn compile(&self, target: &dyn Target, level: OptLevel) -> Result<Cow<'_, Module>> {
-        self.compile_for(target, Emit::LowIr, level)
+        self.compile_for(target, Emit::LowIr, level, &mut |_, _| {})
     }
 
-    fn compile_for(
+    /// As [`Self::compile`], for output in `form`. `observe` sees each stage's name and result.
+    pub(crate) fn compile_for(
         &self,
         target: &dyn Target,
         form: Emit,
         level: OptLevel,
+        observe: &mut (dyn FnMut(&str, &Module) + Send),
     ) -> Result<Cow<'_, Module>> {
         if self.module.level != Level::High {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
@@ -57,7 +59,7 @@ impl Program {
             let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
             let (program, machine) =
                 (linkage::select(&self.module, target, form), target.machine());
-            let mut low = uncol_lower::lower(program, &libraries, &machine, level, &mut |_, _| {})
+            let mut low = uncol_lower::lower(program, &libraries, &machine, level, observe)
                 .map_err(|error| self.refusal(&error, target))?;
             self.check_externals(&low, target, form)?;
             low.target = Some(target.name().to_owned());
@@ -71,7 +73,7 @@ impl Program {
         let module = match form {
             Emit::Ir => Cow::Borrowed(&self.module),
             Emit::Header => return self.header(),
-            _ => self.compile_for(target, form, level)?,
+            _ => self.compile_for(target, form, level, &mut |_, _| {})?,
         };
         stage::run("back end", || match form {
             Emit::Ir | Emit::LowIr => Ok(module.to_string().into_bytes()),
@@ -102,7 +104,7 @@ impl Program {
         output::save(path, bytes, is_command, &self.files)
     }
 
-    fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         self.path.display().to_string()
     }
 

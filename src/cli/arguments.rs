@@ -21,6 +21,8 @@ pub enum Command {
     Check(Source),
     /// Link RV32 objects into an image for a board
     Link(Link),
+    /// Show the sections, sizes, frames and code of a program, a .ubc file or an ELF file
+    Inspect(Inspect),
     /// List the targets
     Targets,
 }
@@ -93,6 +95,27 @@ pub struct Link {
     /// What to write: exe, bin or hex
     #[arg(long, value_name = "FORM", default_value = "exe", hide_possible_values = true)]
     pub emit: Emit,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    pub compile: Compile,
+    /// Print the facts as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Show only this function
+    #[arg(long, value_name = "NAME")]
+    pub function: Option<String>,
+    /// Show the code of the runtime's functions too
+    #[arg(long, conflicts_with = "function")]
+    pub all: bool,
+    /// Print the IR after this stage; `list` names the stages
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["json", "all"])]
+    pub stage: Option<String>,
+    /// Write a page with the source, the IR and each back end's code side by side; `-` prints it
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["json", "all", "stage", "function"])]
+    pub html: Option<PathBuf>,
 }
 
 fn level() -> impl TypedValueParser<Value = OptLevel> {

@@ -1,6 +1,7 @@
 //! Carries out a command with the library.
 
 mod arguments;
+mod inspect;
 mod report;
 
 use std::io::{self, Write};
@@ -19,6 +20,7 @@ pub fn main() -> u8 {
         Command::Build(arguments) => build(&arguments).map(|()| 0),
         Command::Check(arguments) => check(&arguments).map(|()| 0),
         Command::Link(arguments) => link(&arguments).map(|()| 0),
+        Command::Inspect(arguments) => inspect::inspect(&arguments).map(|()| 0),
         Command::Targets => list_targets().map(|()| 0),
     };
     outcome.unwrap_or_else(|error| {

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use uncol_ir::Module;
 
+pub(crate) use self::native::find_program;
 use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
 
 /// Gives the targets of one back end.
@@ -56,6 +57,11 @@ pub trait Target: Send + Sync {
     /// Whether `file` claims to be an executable that `uncol run` should hand to this target.
     fn recognises(&self, _file: &[u8]) -> bool {
         false
+    }
+
+    /// The board's name and memory, if it is one.
+    fn board(&self) -> Option<uncol_inspect::Board> {
+        None
     }
 
     /// Whether [`RunOptions::qemu`] applies. The driver refuses the option otherwise.

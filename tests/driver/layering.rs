@@ -12,6 +12,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("frontend", &["frontend", "middle/ir"]),
     ("middle/ir", &[]),
     ("middle", &["middle"]),
+    ("backends/inspect", &["middle/ir", "backends"]),
     ("backends", &["middle/ir"]),
     ("rt/vm", &["middle/ir", "backends/bytecode"]),
     ("rt/bare", &["middle/ir", "backends/rv32"]),

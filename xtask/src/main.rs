@@ -5,6 +5,7 @@
 
 mod bench;
 mod cross;
+mod inspect;
 mod lint;
 mod packages;
 mod process;
@@ -22,6 +23,8 @@ use clap::Parser;
 enum Task {
     /// Compile programs for several targets, and with --run compare what they print
     Cross(cross::Arguments),
+    /// Build uncol, and run `uncol inspect` with these arguments
+    Inspect(inspect::Arguments),
     /// Run all tests, on all targets
     Test(test::Arguments),
     /// Check the format of the Rust code, and lint it and the shell, C and Lua
@@ -33,6 +36,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Cross(arguments) => cross::run(&arguments),
+        Task::Inspect(arguments) => inspect::run(&arguments),
         Task::Test(arguments) => test::run(&arguments),
         Task::Lint => lint::run(),
         Task::Bench(arguments) => bench::run(&arguments),

@@ -63,6 +63,11 @@ impl Toolchain {
         Ok(Self { uncol: uncol.context("cargo built no executable called uncol")? })
     }
 
+    /// A command that starts it.
+    pub fn uncol(&self) -> Command {
+        Command::new(&self.uncol)
+    }
+
     /// A folder for a task's files, among cargo's.
     pub fn folder(&self, task: &str) -> PathBuf {
         let folder = self.uncol.ancestors().nth(2).unwrap_or(root()).join(task);

@@ -13,7 +13,7 @@ mod primitive;
 mod program;
 mod verify;
 
-pub use format::{DecodeError, MAGIC, VERSION, decode, encode};
+pub use format::{DecodeError, MAGIC, VERSION, decode, encode, encode_instructions};
 pub use generate::{CompileError, compile};
 pub use instruction::{Instruction, Operand, Register};
 pub use opcode::{Field, Opcode};

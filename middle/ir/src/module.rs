@@ -99,6 +99,8 @@ pub struct Module {
     pub level: Level,
     /// The name of the target that low IR was made for. Only the driver reads it.
     pub target: Option<String>,
+    /// Whether a back end should add DWARF, which changes no code. The text form leaves it out.
+    pub debug: bool,
     /// Its types.
     pub types: Types,
     /// Its source files and positions.

@@ -102,7 +102,7 @@ impl Target for Linux {
 }
 
 /// The first of the programs `names` that is on the search path.
-fn find_program<Name: AsRef<str>>(names: &[Name]) -> Option<PathBuf> {
+pub(crate) fn find_program<Name: AsRef<str>>(names: &[Name]) -> Option<PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let places = |name: &Name| -> Vec<PathBuf> {
         std::env::split_paths(&path).map(|folder| folder.join(name.as_ref())).collect()

@@ -116,6 +116,10 @@ impl Target for BareMetal {
         own.name == self.0.name || !Board::built_in().is_ok_and(is_built_in)
     }
 
+    fn board(&self) -> Option<uncol_inspect::Board> {
+        Some(uncol_inspect::Board { name: self.0.name.clone(), memory: self.0.memory })
+    }
+
     fn boots_under_qemu(&self) -> bool {
         true
     }

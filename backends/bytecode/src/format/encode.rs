@@ -17,6 +17,20 @@ pub fn encode(program: &Program) -> Vec<u8> {
     [&MAGIC, header.as_flattened(), &body].concat()
 }
 
+/// The bytes that each instruction of each function has in the file that [`encode`] gives.
+pub fn encode_instructions(program: &Program) -> Vec<Vec<Vec<u8>>> {
+    let mut writer = Writer { bytes: Vec::new(), constants: constants_by_use(program) };
+    let mut encode = |(number, instruction)| {
+        writer.instruction(number, instruction);
+        std::mem::take(&mut writer.bytes)
+    };
+    program
+        .functions
+        .iter()
+        .map(|function| (0..).zip(&function.code).map(&mut encode).collect())
+        .collect()
+}
+
 /// Each constant with the number of its uses.
 type Constants = IndexMap<u64, usize, FxBuildHasher>;
 

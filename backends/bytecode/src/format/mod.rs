@@ -4,7 +4,7 @@ mod decode;
 mod encode;
 
 pub use decode::{DecodeError, decode};
-pub use encode::encode;
+pub use encode::{encode, encode_instructions};
 
 /// The first bytes of every `.ubc` file.
 pub const MAGIC: [u8; 4] = *b"\x7fUBC";

@@ -27,6 +27,13 @@ impl Display for Module {
     }
 }
 
+impl Module {
+    /// The text of one function, after a blank line.
+    pub fn show_function(&self, function: crate::FuncId) -> impl Display {
+        fmt::from_fn(move |f| Printer::new(self).write_function(f, &self.functions[function]))
+    }
+}
+
 /// The text of an instruction of `block`, or after the last of its terminator.
 pub(crate) fn quote_instruction(module: &Module, body: &Body, at: (Block, usize)) -> String {
     let printer = Printer::new(module);

@@ -1,0 +1,96 @@
+//! What low IR tells of frames and calls, beyond what the machine code shows.
+
+use rustc_hash::FxHashSet;
+use uncol_ir::{
+    Body, Callee, Constant, Contents, Datum, FrameLayout, Module, Op, SlotKind, Terminator,
+    TypeData,
+};
+
+use crate::report::{Function, Slot};
+use crate::stack::{Call, CallGraph, Node, Target};
+
+/// The slots of `body`, from the lowest up.
+pub(crate) fn slots(module: &Module, body: &Body) -> Vec<Slot> {
+    let Some(word) = module.level.word() else { return Vec::new() };
+    let layout = FrameLayout::new(&body.slots, word);
+    let describe = |(slot, data): (_, &uncol_ir::SlotData)| {
+        let name = match &module.types[data.ty] {
+            TypeData::Machine(name) => name,
+            _ => "?",
+        };
+        Slot {
+            name: data.name.clone(),
+            ty: if data.count == 1 { name.to_owned() } else { format!("{name}[{}]", data.count) },
+            offset: layout.offsets[slot],
+            size: data.ty.size(word) * data.count,
+            scanned: data.kind == SlotKind::Root,
+        }
+    };
+    let mut slots: Vec<Slot> = body.slots.iter().map(describe).collect();
+    slots.sort_by_key(|slot| slot.offset);
+    slots
+}
+
+/// Gives `functions` the slots that they have in `module`.
+pub(crate) fn add_slots(functions: &mut [Function], module: &Module) {
+    for function in functions {
+        let body =
+            module.function_named(&function.name).and_then(|id| module.functions[id].body.as_ref());
+        function.frame.slots = body.map(|body| slots(module, body)).unwrap_or_default();
+    }
+}
+
+/// The names of the functions whose address is taken.
+pub(crate) fn address_taken(module: &Module) -> FxHashSet<&str> {
+    let mut taken = Vec::new();
+    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
+        body.for_each_operand(|&value| {
+            if let Some(Constant::Function(id)) = body.constant_of(value) {
+                taken.push(id);
+            }
+        });
+    }
+    for global in module.globals.values() {
+        let Contents::Constant(data) = &global.contents else { continue };
+        taken.extend(data.iter().filter_map(|datum| match datum {
+            Datum::Function(id) => Some(id),
+            _ => None,
+        }));
+    }
+    taken.into_iter().map(|id| module.functions[id].name.as_str()).collect()
+}
+
+/// The calls of `module`, for a machine whose frames are not known.
+pub(crate) fn call_graph(module: &Module) -> CallGraph {
+    let taken = address_taken(module);
+    let call = |callee, is_tail| match callee {
+        Callee::Direct(id) => Call { target: Target::Function(id.as_u32() as usize), is_tail },
+        _ => Call { target: Target::Indirect, is_tail },
+    };
+    let node = |function: &uncol_ir::Function| {
+        let mut calls = Vec::new();
+        for block in function.body.iter().flat_map(|body| body.blocks.values()) {
+            calls.extend(block.insts.iter().filter_map(|inst| match inst.op {
+                Op::Call(callee, _) => Some(call(callee, false)),
+                _ => None,
+            }));
+            if let Terminator::TailCall(callee, _) = block.terminator {
+                calls.push(call(callee, true));
+            }
+        }
+        Node {
+            name: function.name.clone(),
+            frame: None,
+            is_address_taken: taken.contains(function.name.as_str()),
+            calls,
+        }
+    };
+    let starts = module
+        .functions
+        .iter()
+        .filter(|(id, function)| module.entry == Some(*id) || function.is_exported());
+    CallGraph {
+        nodes: module.functions.values().map(node).collect(),
+        starts: starts.map(|(id, _)| id.as_u32() as usize).collect(),
+    }
+}

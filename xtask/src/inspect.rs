@@ -1,0 +1,24 @@
+//! `cargo xtask inspect`: `uncol inspect`, built with every back end that this machine can have.
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+
+use crate::packages::{self, Package};
+use crate::toolchain::{NATIVE_PACKAGES, Toolchain};
+
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+pub struct Arguments {
+    /// The file and the flags of `uncol inspect`
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<OsString>,
+}
+
+/// Ends this process with the command's own status, after its own message.
+pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
+    packages::provide(&NATIVE_PACKAGES);
+    let toolchain = Toolchain::build(NATIVE_PACKAGES.iter().all(Package::is_present))?;
+    let status = toolchain.uncol().arg("inspect").args(arguments).status()?;
+    std::process::exit(status.code().unwrap_or(1))
+}
