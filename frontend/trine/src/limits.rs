@@ -58,6 +58,12 @@ pub const UNTYPED_VARIANTS: Limit = Limit {
     advice: "define the type, and write its name in place of `Sum`",
 };
 
+/// What the name or constant at `span` counts for, where repeating it is limited: a long Text is
+/// as much as many tokens.
+pub(crate) fn weight(span: Span) -> usize {
+    1 + span.range().len() / 32
+}
+
 impl Limit {
     /// The error for a program that passes the limit at `span`.
     pub(crate) fn exceeded(self, span: Span) -> Diagnostic {

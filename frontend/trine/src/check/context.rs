@@ -26,6 +26,11 @@ impl Checker<'_> {
 
     /// The type that values of all `types` can be given, if there is one; else one of them.
     pub(super) fn join(&mut self, types: impl IntoIterator<Item = TypeId>) -> TypeId {
+        let mut types: Vec<TypeId> = types.into_iter().collect();
+        types.dedup();
+        if let [only] = types[..] {
+            return only;
+        }
         let mut best = TypeId::UNKNOWN;
         let mut open: Option<(Former, BTreeMap<u32, Vec<TypeId>>)> = None;
         for ty in types {

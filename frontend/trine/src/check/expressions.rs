@@ -81,7 +81,10 @@ impl<'a> Checker<'a> {
     pub(super) fn operand(&mut self, expr: &'a ast::Expr, scope: ScopeId) -> Operand {
         use ast::ExprKind as Written;
         let span = expr.span;
-        self.count_code(scope, span);
+        match expr.kind {
+            Written::Text(_) | Written::Unfilled => self.count_token(scope, span),
+            _ => self.count_code(scope, span),
+        }
         let (kind, ty) = match &expr.kind {
             Written::Unfilled => return Operand::unfilled(span),
             Written::Application(it) => return self.application(it, span, scope),

@@ -130,9 +130,11 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether the errors are still few enough to be worth the search for a suggestion.
+    /// Whether the errors are still few enough to be worth the search for a suggestion, which may
+    /// go through all names.
     fn is_patient(&self) -> bool {
-        self.errors.len() < 200 && !self.has_given_up
+        const MOST_COMPARISONS: usize = 1_000_000;
+        self.errors.len() * self.input.names.count() < MOST_COMPARISONS && !self.has_given_up
     }
 
     /// Whether `count` is within `limit`. If not, checking winds down with that error.
@@ -146,8 +148,17 @@ impl Checker<'_> {
 
     /// Counts a construct that is checked in `scope`.
     fn count_code(&mut self, scope: ScopeId, span: Span) {
+        self.count_weight(scope, span, 1);
+    }
+
+    /// Counts a name or a constant, which each instance has a copy of.
+    fn count_token(&mut self, scope: ScopeId, span: Span) {
+        self.count_weight(scope, span, limits::weight(span));
+    }
+
+    fn count_weight(&mut self, scope: ScopeId, span: Span, weight: usize) {
         if self.scopes[scope].is_in_instance {
-            self.instance_code += 1;
+            self.instance_code += weight;
             self.is_within(limits::INSTANCE_CODE, self.instance_code, span);
         }
     }

@@ -208,8 +208,12 @@ impl<'a> Checker<'a> {
         noun: &str,
     ) -> Option<u32> {
         const MOST_LISTED: usize = 12;
-        if let Some(number) = parts.iter().position(|part| part.name == Some(name.symbol)) {
-            return Some(number as u32);
+        let head = self.head(ty);
+        let number_all =
+            || parts.iter().zip(0..).filter_map(|(it, at)| Some((it.name?, at))).collect();
+        let numbers = self.types.part_numbers.entry(head).or_insert_with(number_all);
+        if let Some(&number) = numbers.get(&name.symbol) {
+            return Some(number);
         }
         let names = self.input.names;
         let known = || parts.iter().filter_map(|part| Some(&names[part.name?]));

@@ -107,7 +107,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn define(&mut self, scope: ScopeId, name: Name, entity: Entity) {
-        self.count_code(scope, name.span);
+        self.count_token(scope, name.span);
         let Some(&(_, first)) = self.scopes[scope].entries.get(&name.symbol) else {
             self.scopes[scope].entries.insert(name.symbol, (entity, name.span));
             return;

@@ -122,6 +122,8 @@ pub struct Types<'a> {
     pub aliases: PrimaryMap<AliasId, Alias<'a>>,
     /// What each alias comes to in a view; nothing while that is being found.
     heads: FxHashMap<(View, TypeId), Option<TypeId>>,
+    /// The number of each field or variant, for the types that have been selected from.
+    pub part_numbers: FxHashMap<TypeId, FxHashMap<Symbol, u32>>,
     /// The pairs that are known to be equivalent in a view.
     pub proven: FxHashSet<(View, TypeId, TypeId)>,
 }
@@ -133,6 +135,7 @@ impl Types<'_> {
             nodes: BASIC.iter().cloned().chain(lists).collect(),
             aliases: PrimaryMap::new(),
             heads: FxHashMap::default(),
+            part_numbers: FxHashMap::default(),
             proven: FxHashSet::default(),
         }
     }

@@ -30,7 +30,7 @@ pub struct Files {
     pub procedures: FxHashSet<Symbol>,
     /// The files that are part of the bundled library.
     pub bundled: FxHashSet<FileId>,
-    /// The number of tokens in all files.
+    /// The [`weight`] of all files.
     pub size: usize,
 }
 
@@ -46,8 +46,14 @@ impl Files {
     ) -> Self {
         let mut files = Self::default();
         let known = roots.iter().map(|&file| (sources[file].name().to_owned(), file)).collect();
-        let mut finder =
-            Finder { sources, loader, known, queue: roots.to_vec(), bundled: FxHashSet::default() };
+        let mut finder = Finder {
+            sources,
+            loader,
+            known,
+            sought: FxHashMap::default(),
+            queue: roots.to_vec(),
+            bundled: FxHashSet::default(),
+        };
         let mut done = 0;
         while let Some(&file) = finder.queue.get(done) {
             done += 1;
@@ -64,7 +70,7 @@ impl Files {
                     _ => {}
                 }
             }
-            files.size += tokens.len();
+            files.size += weight(&tokens);
             files.bodies.insert(file, files.fillings.take_clauses(tokens, diagnostics));
         }
         files.fillings.break_cycles(diagnostics);
@@ -72,10 +78,17 @@ impl Files {
     }
 }
 
+/// What `tokens` count for against the limit on expansion.
+pub fn weight(tokens: &[Token]) -> usize {
+    tokens.iter().map(|token| limits::weight(token.span)).sum()
+}
+
 struct Finder<'a> {
     sources: &'a mut Sources,
     loader: &'a mut dyn Loader,
     known: FxHashMap<String, FileId>,
+    /// What each file has found under each path, so that nothing is read again and again.
+    sought: FxHashMap<(FileId, String), FileId>,
     /// All files found, in the order in which they are lexed.
     queue: Vec<FileId>,
     bundled: FxHashSet<FileId>,
@@ -83,6 +96,13 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn find(&mut self, path: &str, site: Span) -> Result<FileId, Box<Diagnostic>> {
+        let key = (site.file, path.to_owned());
+        let file = self.sought.get(&key).copied().map_or_else(|| self.load(path, site), Ok)?;
+        self.sought.insert(key, file);
+        Ok(file)
+    }
+
+    fn load(&mut self, path: &str, site: Span) -> Result<FileId, Box<Diagnostic>> {
         let including = self.sources[site.file].name();
         let loaded = self.loader.load(path, including).map_err(|why| refusal(path, site, &why))?;
         if let Some(&file) = self.known.get(&loaded.name) {

@@ -18,6 +18,10 @@ impl Symbol {
 pub struct Names(IndexSet<Box<str>, FxBuildHasher>);
 
 impl Names {
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     /// The symbol of `text`.
     pub fn intern(&mut self, text: &str) -> Symbol {
         let index = self.0.get_index_of(text);

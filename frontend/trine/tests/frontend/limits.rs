@@ -5,7 +5,8 @@ use uncol_trine::limits::{self, Limit};
 
 use crate::{Outcome, compile, compile_with};
 
-const LONG: usize = 30_000;
+/// Far past the limit on nesting.
+const LONG: usize = 10_000;
 
 fn accepted(outcome: Outcome) {
     assert!(outcome.module.is_some(), "{}", outcome.messages);
@@ -90,6 +91,13 @@ fn long_chains_of_types_are_compared() {
 fn holes_that_double_are_refused() {
     let fillings = joined(60, |n| format!("where <<{n}>> is <<{0}>> + <<{0}>>\n", n + 1));
     passes(limits::EXPANSION, compile(&format!("write(<<0>>) {fillings} where <<60>> is 1")));
+}
+
+#[test]
+fn a_long_text_counts_as_many_tokens() {
+    let text = format!("write(\"{}\")", "x".repeat(100_000));
+    passes(limits::EXPANSION, compile(&format!("{} where <<a>> is {text}", "<<a>>".repeat(1000))));
+    passes(limits::INSTANCE_CODE, doubling_instances(10, &text));
 }
 
 /// Polyboxes of which each has two instances of the next, and the last has `body`.

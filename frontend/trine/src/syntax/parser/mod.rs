@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 use uncol_source::{Diagnostic, FileId, Sources, Span};
 
 use super::ast::{Name, Path, Program};
-use super::files::Files;
+use super::files::{Files, weight};
 use super::token::{Kind, Token};
 use super::{Names, Symbol};
 use crate::Dialect;
@@ -215,7 +215,7 @@ impl<'a> Parser<'a> {
         site: Span,
         inner: impl FnOnce(&mut Self) -> Parse<T>,
     ) -> Parse<T> {
-        let left = self.tokens_left.checked_sub(tokens.len());
+        let left = self.tokens_left.checked_sub(weight(tokens));
         self.tokens_left = left.ok_or_else(|| self.give_up(limits::EXPANSION, site))?;
         let outer = (self.tokens, self.at, std::mem::take(&mut self.recovery.closers));
         (self.tokens, self.at) = (tokens, 0);
