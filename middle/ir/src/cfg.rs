@@ -1,17 +1,25 @@
 //! The shape of a function's control flow: order, predecessors and dominators.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use smallvec::SmallVec;
 
 use crate::{Block, Body};
+
+/// A table that has room for `count` keys at once, as growing one key by key is slow.
+pub fn table<K: EntityRef, V: Clone + Default>(count: usize) -> SecondaryMap<K, V> {
+    let mut table = SecondaryMap::with_capacity(count);
+    table.resize(count);
+    table
+}
 
 /// The blocks that the entry reaches, each before its successors except along back edges.
 /// A branch's first edge tends to come straight after it.
 pub fn reverse_postorder(body: &Body) -> Vec<Block> {
     let mut order = Vec::with_capacity(body.blocks.len());
-    let mut seen = SecondaryMap::<Block, bool>::with_capacity(body.blocks.len());
+    let mut seen = table::<Block, bool>(body.blocks.len());
     let unvisited = |block: Block| (block, body.blocks[block].terminator.edges().iter());
-    let mut stack = vec![unvisited(Block::ENTRY)];
+    let mut stack = Vec::with_capacity(body.blocks.len());
+    stack.push(unvisited(Block::ENTRY));
     seen[Block::ENTRY] = true;
     while let Some((block, edges)) = stack.last_mut() {
         match edges.next_back() {
@@ -44,8 +52,8 @@ impl Cfg {
     /// The graph of `body`.
     pub fn new(body: &Body) -> Self {
         let order = reverse_postorder(body);
-        let mut predecessors = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
-        let mut rank = SecondaryMap::new();
+        let mut predecessors = table::<Block, SmallVec<[Block; 2]>>(body.blocks.len());
+        let mut rank = table(body.blocks.len());
         for (number, &block) in (0..).zip(&order) {
             rank[block] = Some(number);
             for edge in body.blocks[block].terminator.edges() {
@@ -56,6 +64,7 @@ impl Cfg {
     }
 
     /// The place of `block` in [`Self::order`], or none if it is unreachable.
+    #[inline]
     pub fn rank(&self, block: Block) -> Option<u32> {
         self.rank[block]
     }
@@ -74,15 +83,15 @@ impl Dominators {
     /// The tree of `cfg`.
     pub fn new(cfg: &Cfg) -> Self {
         let parent = immediate_dominators(cfg);
-        let mut children = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
-        let mut span = SecondaryMap::<Block, (u32, u32)>::new();
+        let mut children = table::<Block, SmallVec<[Block; 2]>>(cfg.order.len());
+        let mut span = table::<Block, (u32, u32)>(cfg.order.len());
         for &block in cfg.order.iter().rev() {
             span[block].1 += 1;
             if let Some(parent) = parent[block] {
                 span[parent].1 += span[block].1;
             }
         }
-        let mut next_number = SecondaryMap::<Block, u32>::new();
+        let mut next_number = table::<Block, u32>(cfg.order.len());
         for &block in &cfg.order {
             if let Some(parent) = parent[block] {
                 children[parent].push(block);
@@ -95,6 +104,7 @@ impl Dominators {
     }
 
     /// The nearest other block that every path to `block` goes through.
+    #[inline]
     pub fn parent(&self, block: Block) -> Option<Block> {
         self.parent[block]
     }
@@ -106,19 +116,21 @@ impl Dominators {
 
     /// The numbers that a preorder walk gives to `block` and the blocks below it. In that order
     /// a block comes before its successors, except along back edges.
+    #[inline]
     pub fn subtree(&self, block: Block) -> std::ops::Range<u32> {
         let (first, size) = self.span[block];
         first..first + size
     }
 
     /// Whether every path to the reachable block `inner` goes through `outer`, or they are one.
+    #[inline]
     pub fn dominates(&self, outer: Block, inner: Block) -> bool {
         self.subtree(outer).contains(&self.span[inner].0)
     }
 }
 
 fn immediate_dominators(cfg: &Cfg) -> SecondaryMap<Block, Option<Block>> {
-    let mut parent = SecondaryMap::<Block, Option<Block>>::new();
+    let mut parent = table::<Block, Option<Block>>(cfg.order.len());
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &block in cfg.order.iter().skip(1) {

@@ -53,6 +53,9 @@ pub struct Attributes {
     pub no_return: bool,
     /// It is seldom called, and never inlined.
     pub cold: bool,
+    /// Like an allocation, it changes nothing that its caller has read or written, apart from the
+    /// collector's own state. A `ptr` that it gives is a new object.
+    pub allocates: bool,
     /// It can be active more than once, so the back end must check for stack overflow on entry.
     /// The other functions call one another without a cycle. Low IR only.
     pub checks_stack: bool,
@@ -181,16 +184,19 @@ impl Body {
     }
 
     /// The type of `value`.
+    #[inline]
     pub fn type_of(&self, value: Value) -> Type {
         self.values[value].0
     }
 
     /// What `value` stands for, if it is a constant.
+    #[inline]
     pub fn constant_of(&self, value: Value) -> Option<Constant> {
         self.values[value].1
     }
 
     /// The number that `value` stands for, if it is an integer constant.
+    #[inline]
     pub fn int_of(&self, value: Value) -> Option<i64> {
         match self.constant_of(value) {
             Some(Constant::Int(number)) => Some(number),

@@ -76,6 +76,8 @@ impl Region {
     pub const ANY: Self = Self(0);
     /// The lengths of lists: `i32` values that are never negative.
     pub const LENGTH: Self = Self(1);
+    /// What is stored once, by the function that makes its object, and never changes.
+    pub const FIXED: Self = Self(3);
 
     /// Whether an access to this region may touch `other`.
     pub fn overlaps(self, other: Self) -> bool {
@@ -321,6 +323,7 @@ impl Op {
     );
 
     /// Whether the instruction must run even when nothing uses its result.
+    #[inline]
     pub fn has_effect(&self) -> bool {
         match self {
             Self::Checked(..) | Self::Check(..) | Self::Store(..) | Self::Call(..) => true,
@@ -347,6 +350,7 @@ impl Terminator {
     );
 
     /// The ways on to other blocks.
+    #[inline]
     pub fn edges(&self) -> &[Edge] {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),

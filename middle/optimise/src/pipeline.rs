@@ -1,7 +1,9 @@
 //! The order of the passes.
 
-use uncol_ir::{Body, FuncId, Module, Op};
+use cranelift_entity::EntitySet;
+use uncol_ir::{Body, Callee, FuncId, Module, Op, Terminator};
 
+use crate::analysis::attention::Attention;
 use crate::analysis::effects::Effects;
 use crate::analysis::outside::Outside;
 use crate::edit::{bodies_mut, with_body};
@@ -43,11 +45,10 @@ pub fn optimise(
 ) {
     prune(module, keep);
     infer_no_return(module);
-    bodies_mut(module).for_each(tidy);
-    prune(module, keep);
-    observe("tidy", module);
     if level == OptLevel::O0 || module.level.word().is_none() {
-        return;
+        bodies_mut(module).for_each(tidy);
+        prune(module, keep);
+        return observe("tidy", module);
     }
 
     let mut ranges = Ranges::default();
@@ -57,17 +58,26 @@ pub fn optimise(
     observe("inline", module);
 
     let program = Program::new(module, level, keep);
-    remove_idle_globals(module, &program.effects);
-    remove_parameters(module, &program.graph, &program.outside);
+    let mut untidy = EntitySet::new();
+    remove_idle_globals(module, &program.effects, &mut untidy);
+    remove_parameters(module, &program.graph, &program.outside, &mut untidy);
+    // Now that calls are inlined, more is known of what the rest of them write.
+    untidy.extend(module.functions.keys().filter(|&id| program.attention.reaches_checks(id)));
+    untidy
+        .iter()
+        .for_each(|id| with_body(module, id, |module, body| program.tidy(module, id, body)));
     observe("parameters", module);
+
     program.narrow_top_down(module, &mut ranges);
     observe("ranges", module);
-    for id in module.functions.keys() {
-        with_body(module, id, |module, body| program.reshape_cycles(module, id, body));
+
+    for id in module.functions.keys().filter(|&id| !program.attention.is_final(id)) {
+        with_body(module, id, |module, body| program.reshape_cycles(module, &mut ranges, id, body));
     }
     infer_no_return(module);
     prune(module, keep);
     observe("loops", module);
+
     merge_finite_checks(module);
     observe("finite", module);
 }
@@ -78,13 +88,15 @@ struct Program {
     graph: CallGraph,
     outside: Outside,
     effects: Effects,
+    attention: Attention,
 }
 
 impl Program {
     fn new(module: &Module, level: OptLevel, keep: &[&str]) -> Self {
         let (graph, outside) = (CallGraph::new(module), Outside::new(module, keep));
         let effects = Effects::new(module, &graph, &outside);
-        Self { level, graph, outside, effects }
+        let attention = Attention::new(module, &graph, &outside);
+        Self { level, graph, outside, effects, attention }
     }
 
     fn tidy(&self, module: &Module, id: FuncId, body: &mut Body) {
@@ -101,7 +113,9 @@ impl Program {
                 if module.level.word().is_some_and(|word| split_objects(body, word)) {
                     self.tidy(module, id, body);
                 }
-                self.narrow(module, ranges, id, body, false);
+                if !self.attention.is_final(id) {
+                    self.narrow(module, ranges, id, body, false);
+                }
             });
             policy.offer(id, &module.functions[id]);
         }
@@ -121,16 +135,13 @@ impl Program {
         }
     }
 
-    /// Simplifies each function after its callers, for the arguments that they pass.
+    /// Simplifies each function after its callers, for the arguments that they pass. Whatever
+    /// calls a function that reaches a check reaches it too, so none of those calls is missed.
     fn narrow_top_down(&self, module: &mut Module, ranges: &mut Ranges) {
-        for component in self.graph.components().iter().rev() {
-            for &id in component {
-                with_body(module, id, |module, body| {
-                    self.tidy(module, id, body);
-                    if component.len() > 1 {
-                        ranges.survey(module, id, body);
-                    }
-                });
+        let components = self.graph.components().iter().rev();
+        for component in components.filter(|members| self.attention.reaches_checks(members[0])) {
+            for &id in component.iter().filter(|_| component.len() > 1) {
+                with_body(module, id, |module, body| ranges.survey(module, id, body));
             }
             for &id in component {
                 let has_seen_all_calls = self.outside.has_known_callers(&self.graph, id);
@@ -157,29 +168,38 @@ impl Program {
         }
     }
 
-    fn reshape_cycles(&self, module: &mut Module, id: FuncId, body: &mut Body) {
+    fn reshape_cycles(
+        &self,
+        module: &mut Module,
+        ranges: &mut Ranges,
+        id: FuncId,
+        body: &mut Body,
+    ) {
         // The runtime is in every image, so it is not copied for speed.
-        let function = &module.functions[id];
-        let may_grow = self.level >= OptLevel::O2 && function.position.is_some();
-        if may_grow && unroll_recursion(module, id, body) {
+        let may_grow = self.level >= OptLevel::O2 && module.functions[id].position.is_some();
+        let is_unrolled = may_grow && unroll_recursion(module, id, body);
+        if is_unrolled {
             self.tidy(module, id, body);
         }
-        if !has_loops(body) {
-            return;
-        }
-        if rotate_loops(body, if may_grow { 24 } else { 4 }) {
+        let has_loops = has_loops(body);
+        if has_loops {
+            if rotate_loops(body, if may_grow { 24 } else { 4 }) {
+                self.tidy(module, id, body);
+            }
+            hoist_invariants(body, &self.effects);
+            if may_grow {
+                peel_loops(body, &self.effects);
+            }
             self.tidy(module, id, body);
         }
-        hoist_invariants(body, &self.effects);
-        if may_grow {
-            peel_loops(body, &self.effects);
+        // A copy for the first turn, or for an inner call, knows more than its original did.
+        if (is_unrolled || has_loops) && self.attention.reaches_checks(id) {
+            self.narrow(module, ranges, id, body, self.outside.has_known_callers(&self.graph, id));
         }
-        self.tidy(module, id, body);
     }
 }
 
 fn indirect_calls(body: &Body) -> usize {
-    use uncol_ir::{Callee, Terminator};
     let calls = body.insts().filter(|inst| matches!(inst.op, Op::Call(Callee::Indirect(_), _)));
     let ends = body.blocks.values().map(|data| &data.terminator);
     calls.count()

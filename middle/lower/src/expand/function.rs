@@ -26,7 +26,9 @@ pub(super) fn translate(high: &Body, mut out: Emitter) -> Emitted<()> {
         }
     }
 
+    let is_runtime = out.code.module.functions[out.code.function()].name.starts_with("rt.");
     let mut translation = Translation {
+        is_runtime,
         high,
         out,
         values,
@@ -70,6 +72,7 @@ struct Translation<'t, 'e, 'a> {
     parts: FxHashMap<Value, Variable>,
     /// The refs cast from addresses, which may overlap anything.
     raw: FxHashSet<Value>,
+    is_runtime: bool,
     pushed: FxHashSet<Value>,
 }
 
@@ -138,19 +141,18 @@ impl Translation<'_, '_, '_> {
     }
 
     fn variable(&mut self, name: Value) -> Variable {
-        let ty = self.out.target(self.high.type_of(name));
-        self.parts.get(&name).copied().unwrap_or_else(|| Variable {
-            ty,
-            base: self.low(name),
-            offset: 0,
+        self.parts.get(&name).copied().unwrap_or_else(|| {
+            let ty = self.out.target(self.high.type_of(name));
+            // The runtime passes around refs that it has cast from addresses.
+            let may_be_raw = self.is_runtime && self.high.constant_of(name).is_none();
+            let region = (may_be_raw || self.raw.contains(&name)).then_some(Region::ANY);
+            Variable { ty, base: self.low(name), offset: 0, region }
         })
     }
 
     fn access(&mut self, high: Access, name: Value) -> (Access, Value) {
-        let Variable { ty, base, offset } = self.variable(name);
-        let typed = layout::variable(ty, offset, self.out.program.word);
-        let region = if self.raw.contains(&name) { Region::ANY } else { typed.region };
-        (Access { region, volatile: high.volatile, ..typed }, base)
+        let variable = self.variable(name);
+        (Access { volatile: high.volatile, ..self.out.access_to(variable) }, variable.base)
     }
 
     fn high_op(

@@ -4,7 +4,7 @@
 //! they lie in, so the traced words of each object are side by side.
 
 use cranelift_entity::EntityRef;
-use uncol_ir::{Access, HighOp, Region, Type, WordSize};
+use uncol_ir::{Access, HighOp, Region, Type, Types, WordSize};
 
 /// A list starts with its length and its capacity, both `i32`. `rt/common` relies on this.
 pub(crate) const LIST_HEADER: i32 = 8;
@@ -18,9 +18,14 @@ pub(crate) const TAG: Access = access(Type::I32, 0, FIXED);
 /// What only the code that lowering generates reads and writes.
 pub(crate) const BOOKKEEPING: Region = Region(2);
 /// What never changes once its object is made: tags, and the contents of closures.
-pub(crate) const FIXED: Region = Region(3);
+pub(crate) const FIXED: Region = Region::FIXED;
 /// Variables of different types never overlap, so each type has a region from here on.
 const FIRST_VARIABLES: u32 = 4;
+
+/// The first region after those of the variables of all `types`.
+pub(crate) fn first_unused_region(types: &Types) -> u32 {
+    FIRST_VARIABLES + types.iter().count() as u32
+}
 
 /// An access to a `ty` at `offset` in `region`.
 pub(crate) const fn access(ty: Type, offset: i32, region: Region) -> Access {

@@ -30,7 +30,7 @@ impl Emitter<'_, '_> {
             .int_of(index)
             .map(|index| index * i64::from(size) + i64::from(LIST_HEADER));
         if let Some(offset) = known.and_then(|offset| i32::try_from(offset).ok()) {
-            return Variable { ty: self.part(ty, 0), base: list, offset };
+            return self.part_at(ty, 0, list, offset);
         }
         let index = if word == Type::I32 {
             index
@@ -42,11 +42,8 @@ impl Emitter<'_, '_> {
         } else {
             self.code.binary_with(BinaryOp::Shl, index, size.ilog2().into())
         };
-        Variable {
-            ty: self.part(ty, 0),
-            base: self.code.value(Type::PTR, Op::Offset(list, bytes)),
-            offset: LIST_HEADER,
-        }
+        let base = self.code.value(Type::PTR, Op::Offset(list, bytes));
+        self.part_at(ty, 0, base, LIST_HEADER)
     }
 
     /// The constant of type `ty` with these bits.
@@ -86,7 +83,8 @@ impl Emitter<'_, '_> {
     pub(super) fn repeat(&mut self, ty: Type, value: Value, count: Value) -> Emitted {
         let list = self.call_lists(support::LIST_NEW, ty, &[count])?;
         // Even an empty list from `New` has room for one element.
-        self.store(Variable { ty: self.part(ty, 0), base: list, offset: LIST_HEADER }, value);
+        let first = self.part_at(ty, 0, list, LIST_HEADER);
+        self.store(first, value);
         let spread = support::find(self.code.module, support::LIST_SPREAD)?;
         let shift = self.code.i32(self.element_size(ty).ilog2() as i32);
         self.code.call(spread, &[list, shift]);

@@ -8,18 +8,20 @@ pub(crate) mod layout;
 mod lists;
 mod objects;
 mod pointers;
+mod regions;
 
 use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    Contents, Datum, FuncId, FunctionBuilder, Global, HighOp, Level, Module, Op, Type, Value,
-    WordSize,
+    Access, Contents, Datum, FuncId, FunctionBuilder, Global, HighOp, Level, Module, Op, Region,
+    Type, Value, WordSize,
 };
 
 use self::deep::Helper;
 use self::layout::{Shape, machine_type};
+use self::regions::PartRegions;
 use crate::ownership::Sharing;
 use crate::{LowerError, support};
 
@@ -29,6 +31,7 @@ struct Program<'a> {
     sharing: &'a Sharing,
     /// Without a `dispose` anywhere, a pointer is the plain address of its variable.
     has_dispose: bool,
+    regions: PartRegions,
     captures: SecondaryMap<FuncId, Vec<Type>>,
     records: FxHashMap<Type, Rc<Shape>>,
     constants: FxHashMap<Vec<Datum>, Global>,
@@ -54,6 +57,7 @@ pub(crate) fn expand(
         word,
         sharing,
         has_dispose: support::module_has(module, |op| matches!(op, Op::High(HighOp::Dispose, _))),
+        regions: PartRegions::new(module),
         captures: SecondaryMap::new(),
         records: FxHashMap::default(),
         constants: FxHashMap::default(),
@@ -78,6 +82,11 @@ pub(crate) fn expand(
     }
     if let Some(grow) = module.function_named(support::LIST_GROW) {
         module.functions[grow].attributes.cold = true;
+    }
+    for name in support::ALLOCATORS {
+        if let Some(id) = module.function_named(name) {
+            module.functions[id].attributes.allocates = true;
+        }
     }
 
     for id in module.functions.keys() {
@@ -120,19 +129,17 @@ impl Emitter<'_, '_> {
         self.code.global_address(global)
     }
 
+    fn access_to(&self, variable: Variable) -> Access {
+        let typed = layout::variable(variable.ty, variable.offset, self.program.word);
+        Access { region: variable.region.unwrap_or(typed.region), ..typed }
+    }
+
     fn load(&mut self, variable: Variable) -> Value {
-        self.code.load_at(
-            layout::variable(variable.ty, variable.offset, self.program.word),
-            variable.base,
-        )
+        self.code.load_at(self.access_to(variable), variable.base)
     }
 
     fn store(&mut self, variable: Variable, value: Value) {
-        self.code.store_at(
-            layout::variable(variable.ty, variable.offset, self.program.word),
-            variable.base,
-            value,
-        );
+        self.code.store_at(self.access_to(variable), variable.base, value);
     }
 
     fn address(&mut self, variable: Variable) -> Value {
@@ -150,4 +157,12 @@ struct Variable {
     ty: Type,
     base: Value,
     offset: i32,
+    /// Where it lies, if not among the other variables of its type.
+    region: Option<Region>,
+}
+
+impl Variable {
+    fn new(ty: Type, base: Value, offset: i32) -> Self {
+        Self { ty, base, offset, region: None }
+    }
 }

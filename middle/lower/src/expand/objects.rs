@@ -20,15 +20,22 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn field(&mut self, ty: Type, record: Value, index: u32) -> Variable {
+        let offset = self.record_shape(ty).offsets[index as usize];
+        self.part_at(ty, index, record, offset)
+    }
+
+    /// The field of number `index` of a record of type `ty`, or with 0 an element of a list.
+    pub(super) fn part_at(&mut self, ty: Type, index: u32, base: Value, offset: i32) -> Variable {
         Variable {
             ty: self.part(ty, index),
-            base: record,
-            offset: self.record_shape(ty).offsets[index as usize],
+            base,
+            offset,
+            region: self.program.regions.of(ty, index),
         }
     }
 
     pub(super) fn payload(&self, ty: Type, variant: Value) -> Variable {
-        Variable { ty, base: variant, offset: Shape::variant(ty, self.program.word).offsets[0] }
+        Variable::new(ty, variant, Shape::variant(ty, self.program.word).offsets[0])
     }
 
     /// The part that `op` selects of `object`, whose type is `ty`.
@@ -68,7 +75,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn new_variable(&mut self, ty: Type, value: Value) -> Value {
         let base = self.allocate(&Shape::new(0, &[ty], self.program.word));
-        self.store(Variable { ty, base, offset: 0 }, value);
+        self.store(Variable::new(ty, base, 0), value);
         base
     }
 

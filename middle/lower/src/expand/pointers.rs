@@ -16,7 +16,7 @@ impl Emitter<'_, '_> {
         }
         let is_traced = self.code.i32(ty.is_traced().into());
         let base = support::call(&mut self.code, support::CELL_NEW, &[is_traced])?;
-        self.store(Variable { ty, base, offset: CELL_CONTENTS }, value);
+        self.store(Variable::new(ty, base, CELL_CONTENTS), value);
         Ok(base)
     }
 

@@ -1,6 +1,7 @@
 //! Which function calls which, and the cycles among them.
 
 use cranelift_entity::SecondaryMap;
+use uncol_ir::cfg::table;
 use uncol_ir::{Body, Callee, Constant, Contents, Datum, FuncId, HighOp, Module, Op, Terminator};
 
 #[derive(Clone, Debug, Default)]
@@ -23,7 +24,7 @@ pub struct CallGraph {
 impl CallGraph {
     /// The graph of `module`.
     pub fn new(module: &Module) -> Self {
-        let nodes = SecondaryMap::with_capacity(module.functions.len());
+        let nodes = table(module.functions.len());
         let mut graph = Self { nodes, components: Vec::new() };
         for (id, function) in &module.functions {
             function.body.iter().for_each(|body| graph.add_body(id, body));
@@ -125,7 +126,10 @@ impl CallGraph {
         // For an open function, the lowest place in `open` that it is known to reach.
         let mut lowest = SecondaryMap::<FuncId, Option<usize>>::new();
         let (mut open, mut path) = (Vec::new(), Vec::new());
-        for root in module.functions.keys() {
+        // Functions whose address is taken come early, in case calls of them turn out to be direct.
+        let mut roots: Vec<FuncId> = module.functions.keys().collect();
+        roots.sort_by_key(|&id| !self.is_address_taken(id));
+        for root in roots {
             if lowest[root].is_some() {
                 continue;
             }

@@ -6,9 +6,11 @@
 //! precision.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use rustc_hash::FxHashSet;
+use uncol_ir::cfg::table;
 use uncol_ir::{
-    Access, Block, Body, Callee, Constant, Contents, Datum, FuncId, Global, HighOp, Module, Op,
-    Primitive, Region, Terminator, Value,
+    Access, Block, BlockData, Body, Callee, Constant, Contents, Datum, FuncId, Global, HighOp,
+    Module, Op, Primitive, Region, Terminator, Value,
 };
 
 use super::flow::Flow;
@@ -22,12 +24,16 @@ pub type Classes = u128;
 
 /// The class of the accesses to [`Region::ANY`].
 const RAW: Classes = 1;
-const REGIONS: Classes = u64::MAX as Classes;
-const EVERYTHING: Classes = Classes::MAX;
+/// The class of [`Region::FIXED`], which neither raw accesses nor unknown code change.
+const FIXED: Classes = 2 << Region::FIXED.0;
+const REGIONS: Classes = u64::MAX as Classes & !FIXED;
+const GLOBALS: Classes = Classes::MAX << 64;
+const EVERYTHING: Classes = REGIONS | GLOBALS;
 
 pub struct Effects {
     private: EntitySet<Global>,
     writes: SecondaryMap<FuncId, Classes>,
+    allocators: EntitySet<FuncId>,
     /// An allocation leaves the program's data alone, but changes the collector's.
     allocation: Classes,
 }
@@ -35,15 +41,29 @@ pub struct Effects {
 impl Effects {
     pub fn new(module: &Module, graph: &CallGraph, outside: &Outside) -> Self {
         let private = private_globals(module, outside);
-        let mut effects = Self { private, writes: SecondaryMap::new(), allocation: RAW };
+        let mut allocators = EntitySet::new();
+        allocators.extend(
+            module.functions.keys().filter(|&id| module.functions[id].attributes.allocates),
+        );
         let kept = outside.functions.iter().filter(|&id| Some(id) != module.entry);
-        effects.allocation |= effects.globals_written_from(module, graph, kept.collect());
+        let collector = kept.chain(allocators.iter()).collect();
+        let writes = table(module.functions.len());
+        let mut effects = Self { private, writes, allocators, allocation: RAW };
+        effects.allocation |= effects.globals_written_from(module, graph, collector);
         for component in graph.components() {
             let written = component.iter().map(|&id| effects.of_function(module, id));
             let written = written.fold(0, |all, classes| all | classes);
             component.iter().for_each(|&id| effects.writes[id] = written);
         }
         effects
+    }
+
+    /// Whether the result of `op`, if it is a `ptr`, is a new object.
+    pub fn allocates(&self, op: &Op) -> bool {
+        match op {
+            Op::Call(Callee::Direct(id), _) => self.allocators.contains(*id),
+            _ => matches!(op, Op::High(HighOp::Allocate { .. }, _)),
+        }
     }
 
     pub fn is_private(&self, global: Global) -> bool {
@@ -57,7 +77,8 @@ impl Effects {
                 1 << (64 + global.index().wrapping_add((access.offset / 8) as usize) % 64)
             }
             _ if access.region == Region::ANY => RAW,
-            _ => 2 << (access.region.0 % 63),
+            _ if access.region.0 <= Region::FIXED.0 => 2 << access.region.0,
+            _ => FIXED << (1 + access.region.0 % 59),
         }
     }
 
@@ -95,10 +116,10 @@ impl Effects {
         flow: &Flow,
         loops: &Loops,
     ) -> SecondaryMap<Block, Classes> {
-        let mut written = SecondaryMap::new();
+        let mut written = table(body.blocks.len());
         for &block in &flow.preorder {
             if let Some(header) = loops.around(block) {
-                written[header] |= self.of_block(body, block, |_| false);
+                written[header] |= self.of_block(body, block, &mut FxHashSet::default());
             }
         }
         for &header in &loops.headers {
@@ -109,13 +130,14 @@ impl Effects {
         written
     }
 
-    /// Leaves out the stores to objects that `block` makes, and to addresses that are `local`.
-    fn of_block(&self, body: &Body, block: Block, local: impl Fn(Value) -> bool) -> Classes {
-        let (mut written, mut newest) = (0, None);
+    /// Leaves out the stores to the addresses in `own`, to which it adds those of new objects.
+    fn of_block(&self, body: &Body, block: Block, own: &mut FxHashSet<Value>) -> Classes {
+        let mut written = 0;
         for inst in &body.blocks[block].insts {
             match inst.op {
-                Op::Store(_, address, _) if newest == Some(address) || local(address) => continue,
-                Op::High(HighOp::Allocate { .. }, _) => newest = inst.result,
+                Op::Store(_, address, _) if own.contains(&address) => continue,
+                Op::Offset(base, _) if own.contains(&base) => own.extend(inst.result),
+                _ if self.allocates(&inst.op) => own.extend(inst.result),
                 _ => {}
             }
             written |= self.of_op(body, &inst.op);
@@ -128,21 +150,22 @@ impl Effects {
         let function = &module.functions[id];
         let body = match (&function.body, Primitive::named(&function.name)) {
             _ if function.attributes.no_return => return 0,
+            _ if function.attributes.allocates => return self.allocation,
             (Some(body), _) => body,
             (None, Some(Primitive::Read | Primitive::Copy | Primitive::Clear)) => return REGIONS,
             (None, Some(_)) => return 0,
             (None, None) => return EVERYTHING,
         };
-        let of_block = |(block, data): (Block, &uncol_ir::BlockData)| match data.terminator {
+        let mut own = FxHashSet::default();
+        if !body.slots.is_empty() {
+            own.extend(body.values().filter(|&value| slot_of(body, value).is_some()));
+        }
+        let of_block = |(block, data): (Block, &BlockData)| match data.terminator {
             Terminator::Trap(_) | Terminator::Unreachable => 0,
-            Terminator::TailCall(callee, _) => self.of_call(callee) | self.of_own(body, block),
-            _ => self.of_own(body, block),
+            Terminator::TailCall(to, _) => self.of_call(to) | self.of_block(body, block, &mut own),
+            _ => self.of_block(body, block, &mut own),
         };
         body.blocks.iter().map(of_block).fold(0, |all, classes| all | classes)
-    }
-
-    fn of_own(&self, body: &Body, block: Block) -> Classes {
-        self.of_block(body, block, |address| slot_of(body, address).is_some())
     }
 
     /// The private globals that the functions `pending`, and those that they call, store to.
@@ -163,7 +186,7 @@ impl Effects {
             let stores = body.insts().filter(|inst| matches!(inst.op, Op::Store(..)));
             stores.for_each(|inst| written |= self.of_op(body, &inst.op));
         }
-        written & !REGIONS
+        written & GLOBALS
     }
 }
 

@@ -3,6 +3,7 @@
 
 use cranelift_entity::SecondaryMap;
 use uncol_ir::Block;
+use uncol_ir::cfg::table;
 
 use super::flow::Flow;
 
@@ -15,7 +16,7 @@ pub struct Loops {
 
 impl Loops {
     pub fn new(flow: &Flow) -> Self {
-        let (innermost, parent) = Default::default();
+        let (innermost, parent) = (table(flow.preorder.len()), SecondaryMap::new());
         let mut loops = Self { headers: Vec::new(), innermost, parent };
         // Leads from a header toward the outermost loop found so far around it.
         let mut shortcuts = SecondaryMap::<Block, Option<Block>>::new();

@@ -2,6 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
+use uncol_ir::cfg::table;
 use uncol_ir::{Body, Value};
 
 #[derive(Default)]
@@ -11,6 +12,10 @@ pub struct Aliases {
 }
 
 impl Aliases {
+    /// An empty set, for a pass that replaces many of a body's `values`.
+    pub fn with_room(values: usize) -> Self {
+        Self { targets: table(values), is_used: false }
+    }
     /// Notes that `value` is to be replaced by `target`.
     pub fn set(&mut self, value: Value, target: Value) {
         let target = self.resolve(target);

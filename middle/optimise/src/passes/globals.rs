@@ -1,14 +1,14 @@
 //! Removes the private variables that are only written, or only read and so zero.
 
 use cranelift_entity::EntitySet;
-use uncol_ir::{Body, Constant, Contents, Global, Module, Op};
+use uncol_ir::{Body, Constant, Contents, FuncId, Global, Module, Op};
 
 use crate::analysis::effects::Effects;
 use crate::edit::aliases::Aliases;
-use crate::edit::{bodies, with_body};
+use crate::edit::bodies;
 
-/// Leaves the bodies to be tidied.
-pub fn remove_idle_globals(module: &mut Module, effects: &Effects) {
+/// Adds the functions that change to `untidy`.
+pub fn remove_idle_globals(module: &mut Module, effects: &Effects, untidy: &mut EntitySet<FuncId>) {
     let (mut read, mut written) = (EntitySet::new(), EntitySet::new());
     for (_, body) in bodies(module) {
         for inst in body.insts() {
@@ -23,8 +23,17 @@ pub fn remove_idle_globals(module: &mut Module, effects: &Effects) {
             idle.insert(id);
         }
     }
-    if !idle.is_empty() {
-        module.functions.keys().for_each(|id| with_body(module, id, |_, body| remove(body, &idle)));
+    for (id, function) in &mut module.functions {
+        let is_idle =
+            |body: &Body, op| accessed_global(body, op).is_some_and(|id| idle.contains(id));
+        let uses_idle = function
+            .body
+            .as_ref()
+            .is_some_and(|body| body.insts().any(|inst| is_idle(body, &inst.op)));
+        if let Some(body) = function.body.as_mut().filter(|_| uses_idle) {
+            remove(body, &idle);
+            untidy.insert(id);
+        }
     }
 }
 

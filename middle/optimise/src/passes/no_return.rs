@@ -1,7 +1,7 @@
 //! Finds the functions that never return, and cuts the code after calls of them.
 
 use cranelift_entity::EntitySet;
-use uncol_ir::cfg::reverse_postorder;
+
 use uncol_ir::{Body, Callee, FuncId, HighOp, Module, Op, Primitive, Terminator};
 
 use crate::{CallGraph, tidy};
@@ -62,7 +62,7 @@ fn cut(module: &Module, body: &mut Body) -> bool {
     if has_cut {
         tidy(body);
     }
-    reverse_postorder(body).into_iter().all(|block| match &body.blocks[block].terminator {
+    body.blocks.values().all(|data| match &data.terminator {
         Terminator::Return(_) => false,
         Terminator::TailCall(callee, _) => never_returns(callee),
         _ => true,

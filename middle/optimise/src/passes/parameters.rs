@@ -10,7 +10,7 @@ use uncol_ir::{
 use crate::CallGraph;
 use crate::analysis::outside::Outside;
 use crate::edit::aliases::Aliases;
-use crate::edit::{bodies, bodies_mut};
+use crate::edit::bodies;
 
 /// What the calls pass for one parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,8 +20,13 @@ enum Passed {
     Several,
 }
 
-/// Leaves the bodies to be tidied.
-pub fn remove_parameters(module: &mut Module, graph: &CallGraph, outside: &Outside) {
+/// Adds the functions that change to `untidy`.
+pub fn remove_parameters(
+    module: &mut Module,
+    graph: &CallGraph,
+    outside: &Outside,
+    untidy: &mut EntitySet<FuncId>,
+) {
     let passed = passed_values(module);
     let mut kept = SecondaryMap::<FuncId, Option<Vec<bool>>>::new();
     for (id, function) in &mut module.functions {
@@ -42,13 +47,16 @@ pub fn remove_parameters(module: &mut Module, graph: &CallGraph, outside: &Outsi
             body.blocks[Block::ENTRY].params.retain(selection(&mask));
             function.signature.params.retain(selection(&mask));
             kept[id] = Some(mask);
+            untidy.insert(id);
         }
     }
-    for data in bodies_mut(module).flat_map(|body| body.blocks.values_mut()) {
-        for (callee, args) in direct_calls_mut(data) {
+    for (caller, function) in &mut module.functions {
+        let blocks = function.body.iter_mut().flat_map(|body| body.blocks.values_mut());
+        for (callee, args) in blocks.flat_map(direct_calls_mut) {
             if let Some(mask) = &kept[callee] {
                 let mut is_kept = selection(mask);
                 args.retain(|arg| is_kept(arg));
+                untidy.insert(caller);
             }
         }
     }
@@ -81,7 +89,7 @@ fn passed_values(module: &Module) -> SecondaryMap<FuncId, Vec<Passed>> {
 
 /// The operands of `body`, apart from parameters that it only passes on to itself unchanged.
 fn used_values(id: FuncId, body: &Body) -> EntitySet<Value> {
-    let mut uses = SecondaryMap::<Value, u32>::new();
+    let mut uses = uncol_ir::cfg::table::<Value, u32>(body.values().len());
     body.for_each_operand(|&value| uses[value] += 1);
     for (_, args) in body.blocks.values().flat_map(direct_calls).filter(|call| call.0 == id) {
         let passed_on = args.iter().zip(body.params()).filter(|(arg, param)| arg == param);

@@ -2,8 +2,10 @@
 //!
 //! A store to a slot or a new object counts as an effect only if the address has another use.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use uncol_ir::cfg::table;
 use uncol_ir::{Block, Body, HighOp, Inst, Op, SlotKind, Terminator, Value};
 
 use crate::edit::slots::slot_of;
@@ -39,8 +41,8 @@ pub fn remove_dead_code(body: &mut Body) {
 
 /// The live values, and by address the values of the stores that nothing can read.
 fn find_live(body: &Body) -> (EntitySet<Value>, FxHashMap<Value, Vec<Value>>) {
-    let mut sources = SecondaryMap::<Value, Source>::with_capacity(body.values().len());
-    let mut incoming = SecondaryMap::<Block, Vec<&[Value]>>::new();
+    let mut sources = table::<Value, Source>(body.values().len());
+    let mut incoming = table::<Block, SmallVec<[&[Value]; 2]>>(body.blocks.len());
     for (block, data) in &body.blocks {
         (0..)
             .zip(&data.params)
@@ -61,7 +63,7 @@ fn find_live(body: &Body) -> (EntitySet<Value>, FxHashMap<Value, Vec<Value>>) {
             || slot_of(body, address).is_some_and(|slot| body.slots[slot].kind == SlotKind::Plain)
     };
     let mut unread = FxHashMap::<Value, Vec<Value>>::default();
-    let mut pending = Vec::new();
+    let mut pending = Vec::with_capacity(body.values().len());
     for data in body.blocks.values() {
         for Inst { op, .. } in data.insts.iter().filter(|inst| inst.op.has_effect()) {
             match *op {

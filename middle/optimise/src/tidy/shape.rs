@@ -1,7 +1,7 @@
 //! Simplifies the graph of blocks: skips empty ones, joins chains, and drops the unreachable.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use uncol_ir::cfg::reverse_postorder;
+use uncol_ir::cfg::{reverse_postorder, table};
 use uncol_ir::{Block, BlockData, Body, Edge, Terminator, Value};
 
 use crate::edit::aliases::Aliases;
@@ -14,19 +14,25 @@ pub fn straighten(body: &mut Body) {
     if body.blocks.len() == 1 {
         return;
     }
-    skip_empty_blocks(body);
-    let order = reverse_postorder(body);
-    join_chains(body, &order);
-    drop_unreachable(body);
+    let mut order = reverse_postorder(body);
+    if skip_empty_blocks(body, &order) {
+        order = reverse_postorder(body);
+    }
+    join_chains(body, &mut order);
+    keep_blocks(body, order);
 }
 
 /// Keeps the reachable blocks, in reverse postorder.
 pub fn drop_unreachable(body: &mut Body) {
-    let order = reverse_postorder(body);
+    keep_blocks(body, reverse_postorder(body));
+}
+
+fn keep_blocks(body: &mut Body, order: Vec<Block>) {
     if order.iter().copied().eq(body.blocks.keys()) {
         return;
     }
     let mut renamed = SecondaryMap::with_default(Block::ENTRY);
+    renamed.resize(body.blocks.len());
     order.iter().enumerate().for_each(|(index, &block)| renamed[block] = Block::new(index));
     let mut blocks = PrimaryMap::with_capacity(order.len());
     for block in order {
@@ -38,9 +44,10 @@ pub fn drop_unreachable(body: &mut Body) {
 }
 
 /// Sends edges straight past blocks that only jump, and lets a jump to a bare return return.
-fn skip_empty_blocks(body: &mut Body) {
-    let order = reverse_postorder(body);
-    let shares_params = blocks_whose_params_are_used_elsewhere(body, &order);
+/// Tells whether an edge has changed.
+fn skip_empty_blocks(body: &mut Body, order: &[Block]) -> bool {
+    let shares_params = blocks_whose_params_are_used_elsewhere(body, order);
+    let mut has_changed = false;
     // Successors come first, so one step skips a whole chain.
     for &block in order.iter().rev() {
         let mut terminator = std::mem::take(&mut body.blocks[block].terminator);
@@ -53,6 +60,7 @@ fn skip_empty_blocks(body: &mut Body) {
             {
                 let args = onward.args.iter().map(|&arg| passed(target, edge, arg)).collect();
                 *edge = Edge { block: onward.block, args };
+                has_changed = true;
             }
         }
         if let Terminator::Branch(_, [yes, no]) = &terminator
@@ -66,9 +74,11 @@ fn skip_empty_blocks(body: &mut Body) {
             && target.insts.is_empty()
         {
             terminator = Terminator::Return(value.map(|value| passed(target, edge, value)));
+            has_changed = true;
         }
         body.blocks[block].terminator = terminator;
     }
+    has_changed
 }
 
 /// What `value` is in `target` when `edge` leads there.
@@ -85,9 +95,9 @@ fn blocks_whose_params_are_used_elsewhere(
     let mut has_candidate = false;
     for &block in order {
         let data = &body.blocks[block];
-        if data.insts.is_empty() {
+        if data.insts.is_empty() && block != Block::ENTRY {
             data.params.iter().for_each(|&param| home[param] = Some(block));
-            has_candidate |= !data.params.is_empty() && block != Block::ENTRY;
+            has_candidate |= !data.params.is_empty();
         }
         if has_candidate {
             data.for_each_operand(|&value| match home[value] {
@@ -100,17 +110,18 @@ fn blocks_whose_params_are_used_elsewhere(
 }
 
 /// Appends each block that only one jump leads to to the block of that jump.
-fn join_chains(body: &mut Body, order: &[Block]) {
-    let mut entries = SecondaryMap::<Block, u32>::with_capacity(body.blocks.len());
-    for &block in order {
+fn join_chains(body: &mut Body, order: &mut Vec<Block>) {
+    let mut entries = table::<Block, u32>(body.blocks.len());
+    for &block in order.iter() {
         body.blocks[block].terminator.edges().iter().for_each(|edge| entries[edge.block] += 1);
     }
     let mut aliases = Aliases::default();
-    for &block in order {
+    for &block in order.iter() {
         while let Terminator::Jump(edge) = &body.blocks[block].terminator
             && entries[edge.block] == 1
         {
             let edge = edge.clone();
+            entries[edge.block] = 0;
             let next = std::mem::take(&mut body.blocks[edge.block]);
             next.params.iter().zip(edge.args).for_each(|(&param, arg)| aliases.set(param, arg));
             let data = &mut body.blocks[block];
@@ -118,5 +129,6 @@ fn join_chains(body: &mut Body, order: &[Block]) {
             (data.terminator, data.end_position) = (next.terminator, next.end_position);
         }
     }
+    order.retain(|&block| block == Block::ENTRY || entries[block] > 0);
     aliases.apply(body);
 }

@@ -55,6 +55,7 @@ impl BodyParser<'_, '_> {
         loop {
             match outer.input.text() {
                 "no_return" => function.attributes.no_return = true,
+                "allocates" => function.attributes.allocates = true,
                 "cold" => function.attributes.cold = true,
                 "checks_stack" => function.attributes.checks_stack = true,
                 _ => break,

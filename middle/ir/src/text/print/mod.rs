@@ -124,6 +124,9 @@ impl<'m> Printer<'m> {
         if function.attributes.cold {
             f.write_str(" cold")?;
         }
+        if function.attributes.allocates {
+            f.write_str(" allocates")?;
+        }
         if function.attributes.checks_stack {
             f.write_str(" checks_stack")?;
         }

@@ -15,6 +15,8 @@ const CALL_SIZE: usize = 4;
 /// The largest function that is inlined into its only caller. A chain of such functions is
 /// optimised again at each link, so the time grows with this bound.
 const MAX_SOLE_SIZE: usize = 200;
+/// The same for code without a position, which would mostly bring its slow paths along.
+const MAX_SOLE_RUNTIME_SIZE: usize = 40;
 /// The largest function of the program that is inlined where it runs often.
 const MAX_HOT_SIZE: usize = 60;
 /// The same for code without a position: the runtime, which every image carries.
@@ -27,7 +29,17 @@ const MAX_SLOTS: u64 = 8;
 #[derive(Clone, Copy)]
 struct Candidate {
     size: usize,
-    max_hot_size: usize,
+    has_position: bool,
+}
+
+impl Candidate {
+    fn max_hot_size(self) -> usize {
+        if self.has_position { MAX_HOT_SIZE } else { MAX_HOT_RUNTIME_SIZE }
+    }
+
+    fn max_sole_size(self) -> usize {
+        if self.has_position { MAX_SOLE_SIZE } else { MAX_SOLE_RUNTIME_SIZE }
+    }
 }
 
 pub struct Policy<'a> {
@@ -131,11 +143,11 @@ impl<'a> Policy<'a> {
         let slots: u64 = body.slots.values().map(|slot| u64::from(slot.count)).sum();
         let is_barred = function.attributes.no_return
             || function.attributes.cold
+            || function.attributes.allocates
             || slots > MAX_SLOTS
             || callees(body).any(|(_, callee)| callee == id);
-        let max_hot_size =
-            if function.position.is_some() { MAX_HOT_SIZE } else { MAX_HOT_RUNTIME_SIZE };
-        self.candidates[id] = (!is_barred).then(|| Candidate { size: size(body), max_hot_size });
+        let has_position = function.position.is_some();
+        self.candidates[id] = (!is_barred).then(|| Candidate { size: size(body), has_position });
         // What it still calls was refused once, and may now be copied along with it.
         self.copied.extend(callees(body).map(|(_, callee)| callee));
     }
@@ -172,13 +184,13 @@ impl<'a> Policy<'a> {
         // caller's frame large, and keep a small caller from being inlined in turn.
         let is_burden = caller.is_rare
             || callee.size > MAX_HOT_SIZE && self.graph.is_recursive(caller.id)
-            || callee.size > callee.max_hot_size && self.graph.call_sites(caller.id) > 1;
-        if is_sole && callee.size <= MAX_SOLE_SIZE && (heat == Heat::Loop || !is_burden) {
+            || callee.size > callee.max_hot_size() && self.graph.call_sites(caller.id) > 1;
+        if is_sole && callee.size <= callee.max_sole_size() && (heat == Heat::Loop || !is_burden) {
             return true;
         }
         let is_worthwhile = self.level >= OptLevel::O2
             && runs_often(heat, self.hot.contains(caller.id))
-            && callee.size <= callee.max_hot_size.min(caller.budget);
+            && callee.size <= callee.max_hot_size().min(caller.budget);
         caller.budget -= if is_worthwhile { callee.size } else { 0 };
         is_worthwhile
     }

@@ -4,6 +4,7 @@
 //! only from the start of the loop, past nothing that could guard it or be seen before its error.
 
 use cranelift_entity::SecondaryMap;
+use uncol_ir::cfg::table;
 use uncol_ir::{Block, Body, ConvertOp, Edge, Inst, Op, Terminator, Type, Value};
 
 use super::spine;
@@ -18,7 +19,7 @@ pub fn hoist_invariants(body: &mut Body, effects: &Effects) {
     let loops = Loops::new(&flow);
     let written = effects.of_loops(body, &flow, &loops);
     let may_collect = loops_that_may_collect(body, &loops);
-    let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+    let mut homes = table::<Value, Option<Block>>(body.values().len());
     for (block, data) in &body.blocks {
         data.definitions().for_each(|value| homes[value] = Some(block));
     }

@@ -6,6 +6,7 @@
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
+use uncol_ir::cfg::table;
 use uncol_ir::{Body, CompareOp, Constant, Type, Value};
 
 use super::interval::Interval;
@@ -38,7 +39,7 @@ pub struct Facts<'a> {
 
 impl<'a> Facts<'a> {
     pub fn new(body: &'a Body) -> Self {
-        let mut intervals = SecondaryMap::with_capacity(body.values().len());
+        let mut intervals = table(body.values().len());
         for value in body.values() {
             intervals[value] = match body.constant_of(value) {
                 Some(Constant::Int(number)) => Interval::exactly(number),
@@ -48,7 +49,8 @@ impl<'a> Facts<'a> {
                 _ => Interval::of(body.type_of(value)),
             };
         }
-        let (sums, replaced, bounds, newest_bound) = Default::default();
+        let (sums, newest_bound) = (table(body.values().len()), table(body.values().len()));
+        let (replaced, bounds) = Default::default();
         Self { body, sums, intervals, replaced, bounds, newest_bound }
     }
 
@@ -118,6 +120,11 @@ impl<'a> Facts<'a> {
     /// The least `k` for which `a <= b + k` can be shown.
     pub fn excess(&self, a: Value, b: Value) -> i128 {
         let ((start, start_offset), (goal, goal_offset)) = (self.split(a), self.split(b));
+        if self.newest_bound[start].is_none() && start != goal {
+            return self.intervals[start].high + start_offset
+                - self.intervals[goal].low
+                - goal_offset;
+        }
         let mut reached = SmallVec::<[(Value, i128); MAX_PROOF_STEPS]>::new();
         reached.push((start, 0));
         let (mut least, mut next) = (i128::MAX, 0);

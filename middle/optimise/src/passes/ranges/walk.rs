@@ -6,6 +6,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
+use uncol_ir::cfg::table;
 use uncol_ir::{Block, Body, Edge, FuncId, Terminator, Type, Value};
 
 use super::Change;
@@ -70,7 +71,7 @@ impl<'a> Walk<'a> {
             function,
             results,
             facts: Facts::new(body),
-            conditions: SecondaryMap::new(),
+            conditions: table(body.values().len()),
             changes: Vec::new(),
             passed: Vec::new(),
             returned: None,
@@ -81,8 +82,8 @@ impl<'a> Walk<'a> {
             has_guessed_wrong: true,
             uses_own_result: false,
             reached: EntitySet::new(),
-            incoming: SecondaryMap::new(),
-            ceilings: SecondaryMap::new(),
+            incoming: table(body.values().len()),
+            ceilings: table(body.values().len()),
         };
         for count in 0..=MAX_WALKS {
             walk.guesses.is_given_up = count == MAX_WALKS;
@@ -97,7 +98,7 @@ impl<'a> Walk<'a> {
         self.changes.clear();
         self.passed.clear();
         self.reached.clear();
-        self.incoming.clear();
+        self.incoming.values_mut().for_each(|incoming| *incoming = None);
         self.returned = None;
         self.reached.insert(Block::ENTRY);
         for (index, &param) in self.body.params().iter().enumerate() {

@@ -96,6 +96,12 @@ impl Simplifier<'_> {
             (Or, -1) => Some(Rewrite::Value(b)),
             (And, _) if self.possible_bits(a) & !number == 0 => Some(Rewrite::Value(a)),
             (Xor, 1) => self.negation(a),
+            (Shl | LShr | AShr, 1..64) => {
+                let (inner, first) =
+                    self.split(op, a).filter(|(_, first)| (1..64).contains(first))?;
+                let fits = first + number < bits(ty)?.into();
+                fits.then(|| self.with_number(op, inner, first + number)).flatten()
+            }
             (Sub, _) => self.with_number(Add, a, number.wrapping_neg()),
             (Mul, _) => self.with_number(Shl, a, power?),
             (UDiv, _) => self.with_number(LShr, a, power?),

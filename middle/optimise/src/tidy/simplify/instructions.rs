@@ -49,6 +49,12 @@ impl Simplifier<'_> {
                 self.known_callee(*callee, args, result.map(|result| self.body.type_of(result)));
         }
         self.leave_function(&op);
+        if let (Some(memory), Some(result)) = (&self.memory, result)
+            && memory.around.effects.allocates(&op)
+            && self.body.type_of(result) == Type::PTR
+        {
+            self.origins[result] = Origin::Object(None);
+        }
         self.emit(result, op);
     }
 

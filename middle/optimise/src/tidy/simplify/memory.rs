@@ -6,6 +6,8 @@
 use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+use uncol_ir::cfg::table;
 use uncol_ir::{
     Access, BinaryOp, Block, Body, Constant, Contents, Datum, Module, Op, Type, Value, WordSize,
 };
@@ -43,7 +45,7 @@ pub struct Memory<'a> {
     /// The oldest come first.
     cells: Vec<Cell>,
     /// What is known along each edge into a block, in the order of its arrivals.
-    incoming: SecondaryMap<Block, Vec<Rc<[Cell]>>>,
+    incoming: SecondaryMap<Block, SmallVec<[Rc<[Cell]>; 2]>>,
     /// When each value was defined, by a clock that starts after the function's parameters.
     births: SecondaryMap<Value, u32>,
     clock: u32,
@@ -54,7 +56,8 @@ impl<'a> Memory<'a> {
     pub fn new(around: Surroundings<'a>, body: &Body, flow: &Flow) -> Option<Self> {
         let word = around.module.level.word()?;
         let loop_writes = around.effects.of_loops(body, flow, &Loops::new(flow));
-        let (cells, incoming, births) = Default::default();
+        let (cells, incoming, births) =
+            (Vec::with_capacity(MAX_CELLS), table(body.blocks.len()), table(body.values().len()));
         Some(Self { around, word, loop_writes, cells, incoming, births, clock: 0 })
     }
 

@@ -8,8 +8,9 @@ mod instructions;
 mod memory;
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+use uncol_ir::cfg::table;
 use uncol_ir::{
     BinaryOp, Block, Body, CheckedOp, CompareOp, ConvertOp, Edge, FuncId, HighOp, Inst, Op,
     Position, Terminator, Type, UnaryOp, Value, Values,
@@ -81,17 +82,18 @@ struct Simplifier<'a> {
 /// Tells whether the result is settled. If not, blocks may have become unreachable, and another
 /// walk may find more.
 pub fn simplify(body: &mut Body, flow: &Flow, around: Option<Surroundings<'_>>) -> bool {
-    let values = body.values().len();
+    let (values, blocks) = (body.values().len(), body.blocks.len());
+    let numbered = FxHashMap::with_capacity_and_hasher(body.insts().count(), FxBuildHasher);
     let mut simplifier = Simplifier {
         memory: around.and_then(|around| Memory::new(around, body, flow)),
         body,
         flow,
-        aliases: Aliases::default(),
-        origins: SecondaryMap::with_capacity(values),
+        aliases: Aliases::with_room(values),
+        origins: table(values),
         captures: Vec::new(),
-        numbered: FxHashMap::default(),
-        truths: SecondaryMap::new(),
-        arrivals: SecondaryMap::new(),
+        numbered,
+        truths: table(values),
+        arrivals: table(blocks),
         block: Block::ENTRY,
         period: 0,
         last_period: 0,
@@ -167,20 +169,29 @@ impl Simplifier<'_> {
         self.period = self.last_period;
     }
 
-    /// Replaces each parameter of `block` that gets only one value beside itself, and tells
-    /// whether there was one.
+    /// Replaces each parameter of `block` that gets only one value beside itself, or always the
+    /// same as another, and tells whether there was one.
     fn merge_params(&mut self, block: Block) -> bool {
+        let params = &self.body.blocks[block].params;
         let mut has_merged = false;
-        for (index, &param) in self.body.blocks[block].params.iter().enumerate() {
-            let edges = (self.arrivals[block].iter())
+        let mut seen = FxHashMap::<SmallVec<[Option<Value>; 4]>, Value>::default();
+        for (index, &param) in params.iter().enumerate() {
+            let args: SmallVec<_> = (self.arrivals[block].iter())
                 .flat_map(|&(from, _)| self.body.blocks[from].terminator.edges())
-                .filter(|edge| edge.block == block);
-            let mut others = (edges.map(|edge| self.aliases.resolve(edge.args[index])))
-                .filter(|&arg| arg != param);
-            if let Some(only) = others.next().filter(|&first| others.all(|arg| arg == first)) {
-                self.aliases.set(param, only);
-                has_merged = true;
-            }
+                .filter(|edge| edge.block == block)
+                .map(|edge| {
+                    Some(self.aliases.resolve(edge.args[index])).filter(|&arg| arg != param)
+                })
+                .collect();
+            let mut others = args.iter().flatten().copied();
+            let Some(first) = others.next() else { continue };
+            let same = match others.all(|arg| arg == first) {
+                true => first,
+                false if params.len() == 1 => param,
+                false => *seen.entry(args).or_insert(param),
+            };
+            self.aliases.set(param, same);
+            has_merged |= same != param;
         }
         has_merged
     }
@@ -206,6 +217,13 @@ impl Simplifier<'_> {
     }
 
     fn branch(&mut self, mut condition: Value, [mut yes, mut no]: [Edge; 2]) -> Terminator {
+        // A comparison that is passed on would have to be computed as a number.
+        if matches!(self.origins[condition], Origin::Expr(Expr::Compare(..), _)) {
+            for (edge, truth) in [(&mut yes, 1), (&mut no, 0)] {
+                let passed = edge.args.iter_mut().filter(|arg| **arg == condition);
+                passed.for_each(|arg| *arg = self.body.int(Type::I32, truth));
+            }
+        }
         while let Some((op, tested)) = self.test_against_zero(condition) {
             if op == CompareOp::Eq {
                 std::mem::swap(&mut yes, &mut no);
