@@ -40,6 +40,13 @@ impl Case {
         Ok(scratch)
     }
 
+    /// Whether a run went right until it had no more stack or heap.
+    pub fn is_clean_exhaustion(&self, Outcome { status, output, errors }: &Outcome) -> bool {
+        let error = run_time_error(errors).unwrap_or_default();
+        let is_exhausted = error.ends_with("stack overflow") || error.ends_with("out of memory");
+        *status == 3 && is_exhausted && self.output.starts_with(output)
+    }
+
     /// Says what is wrong with a run, if anything.
     pub fn judge(&self, Outcome { status, output, errors }: &Outcome) -> Result<(), String> {
         let expected = match self.ending {

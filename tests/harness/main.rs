@@ -13,8 +13,19 @@ use crate::case::{Case, Ending};
 
 const TARGETS: [&str; 3] = ["bytecode", "native", "rv32-virt"];
 const BOARD: &str = "rv32-virt";
-/// One program in so many boots under QEMU.
-const QEMU_SAMPLE: usize = 8;
+/// A program may run out of memory here.
+const SMALL_BOARD: &str = "rv32-hifive1";
+/// Each program takes one of these ways too.
+const SAMPLED: [(&str, &str); 8] = [
+    ("aarch64-linux-gnu", "-O2"),
+    ("arm-linux-gnueabihf", "-O2"),
+    ("s390x-linux-gnu", "-O2"),
+    ("riscv64-linux-gnu", "-O2"),
+    (BOARD, "--qemu"),
+    (SMALL_BOARD, "-O0"),
+    (SMALL_BOARD, "-O2"),
+    (SMALL_BOARD, "--qemu"),
+];
 
 /// One way to take a program from its source to a run.
 #[derive(Clone, Copy)]
@@ -31,8 +42,8 @@ fn main() {
 }
 
 fn trials(case: Case) -> Vec<Trial> {
-    let targets: Vec<&str> =
-        TARGETS.into_iter().filter(|&target| !(case.needs_host && target == BOARD)).collect();
+    let suits = |target: &str| !(case.needs_host && target.starts_with("rv32-"));
+    let targets: Vec<&str> = TARGETS.into_iter().filter(|target| suits(target)).collect();
     // Samples go by the name, so that adding a program changes no other's.
     let lot = case.name.bytes().map(usize::from).sum::<usize>();
 
@@ -45,18 +56,19 @@ fn trials(case: Case) -> Vec<Trial> {
         }
         routes.push((TARGETS[0], Route::Printed("ir")));
         routes.push((targets[lot % targets.len()], Route::Printed("low-ir")));
-        if !case.needs_host && lot % QEMU_SAMPLE == 0 {
-            routes.push((BOARD, Route::Direct("--qemu")));
-        }
+        let sampled: Vec<_> = SAMPLED.into_iter().filter(|(target, _)| suits(target)).collect();
+        let (target, flag) = sampled[lot % sampled.len()];
+        routes.push((target, Route::Direct(flag)));
     }
 
     let case = Arc::new(case);
     let trial = |(target, route)| {
         let (Route::Direct(variant) | Route::Printed(variant)) = route;
         let name = format!("{}::{target}-{}", case.name, variant.trim_start_matches('-'));
+        let needs_llvm = target == "native" || str::contains(target, "-linux-");
         let case = Arc::clone(&case);
         Trial::test(name, move || run(&case, target, route))
-            .with_ignored_flag(target == "native" && !cfg!(feature = "llvm"))
+            .with_ignored_flag(needs_llvm && !cfg!(feature = "llvm"))
     };
     routes.into_iter().map(trial).collect()
 }
@@ -75,5 +87,9 @@ fn run(case: &Case, target: &str, route: Route) -> Result<(), Failed> {
         }
     };
     let arguments = [&["run", "--seed", "1"], &arguments[..]].concat();
-    Ok(case.judge(&scratch.run(support::UNCOL, &arguments, &case.input))?)
+    let outcome = scratch.run(support::UNCOL, &arguments, &case.input);
+    if target == SMALL_BOARD && case.is_clean_exhaustion(&outcome) {
+        return Ok(());
+    }
+    Ok(case.judge(&outcome)?)
 }

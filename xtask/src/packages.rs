@@ -1,32 +1,84 @@
 //! Installs the Debian packages that a task lacks, or says how to.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
 
 /// A Debian package, and how to tell on any system that what it provides is there.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Package {
-    name: &'static str,
-    is_present: fn() -> bool,
+    name: Cow<'static, str>,
+    sign: Sign,
 }
 
-pub const LLVM: Package = Package { name: "llvm-19-dev", is_present: has_llvm_headers };
-pub const LLD: Package = Package { name: "lld-19", is_present: || has("ld.lld-19") };
-pub const QEMU: Package =
-    Package { name: "qemu-system-misc", is_present: || has("qemu-system-riscv32") };
-pub const GCC: Package = Package { name: "gcc", is_present: || has("gcc") };
-pub const LUA: Package = Package { name: "lua5.4", is_present: || has("lua5.4") };
-pub const LUACHECK: Package = Package { name: "lua-check", is_present: || has("luacheck") };
-pub const SHELLCHECK: Package = Package { name: "shellcheck", is_present: || has("shellcheck") };
-pub const TIME: Package = Package { name: "time", is_present: || has("time") };
+#[derive(Clone)]
+enum Sign {
+    /// A program on the search path.
+    Program(Cow<'static, str>),
+    /// A file or a folder.
+    Path(PathBuf),
+    LlvmHeaders,
+}
+
+pub const GCC: Package = Package::of("gcc", "gcc");
+pub const GCC_RISCV: Package = Package::of("gcc-riscv64-unknown-elf", "riscv64-unknown-elf-gcc");
+pub const GDB: Package = Package::of("gdb-multiarch", "gdb-multiarch");
+pub const LLD: Package = Package::of("lld-19", "ld.lld-19");
+pub const LLVM: Package = Package { name: Cow::Borrowed("llvm-19-dev"), sign: Sign::LlvmHeaders };
+pub const LUA: Package = Package::of("lua5.4", "lua5.4");
+pub const LUACHECK: Package = Package::of("lua-check", "luacheck");
+pub const MAKE: Package = Package::of("make", "make");
+pub const QEMU: Package = Package::of("qemu-system-misc", "qemu-system-riscv32");
+pub const SHELLCHECK: Package = Package::of("shellcheck", "shellcheck");
+pub const TIME: Package = Package::of("time", "time");
 
 impl Package {
-    pub fn is_present(&self) -> bool {
-        (self.is_present)()
+    /// The package `name`, which provides `program`.
+    const fn of(name: &'static str, program: &'static str) -> Self {
+        Self { name: Cow::Borrowed(name), sign: Sign::Program(Cow::Borrowed(program)) }
     }
+
+    pub fn is_present(&self) -> bool {
+        match &self.sign {
+            Sign::Program(program) => has(program),
+            Sign::Path(path) => path.exists(),
+            Sign::LlvmHeaders => answer("llvm-config-19", &["--includedir"])
+                .is_some_and(|folder| Path::new(&folder).join("llvm-c/Core.h").exists()),
+        }
+    }
+}
+
+/// What it takes to build for `target` and to run the result.
+pub fn of_target(target: &str) -> Vec<Package> {
+    let processor = match target.split_once("-linux-") {
+        Some((processor, _)) if processor != std::env::consts::ARCH => processor,
+        None if target != "native" => return Vec::new(),
+        _ => return vec![LLVM, LLD],
+    };
+    let debian = match processor {
+        "x86_64" => "amd64",
+        "aarch64" => "arm64",
+        "arm" => "armhf",
+        same => same,
+    };
+    let library = |name, path: String| Package {
+        name: format!("{name}-{debian}-cross").into(),
+        sign: Sign::Path(path.into()),
+    };
+    vec![
+        LLVM,
+        LLD,
+        library("libc6-dev", format!("/usr/{target}/lib/libc.a")),
+        library("libgcc-12-dev", format!("/usr/lib/gcc-cross/{target}")),
+        Package {
+            name: "qemu-user".into(),
+            sign: Sign::Program(format!("qemu-{processor}").into()),
+        },
+    ]
 }
 
 /// Installs what is missing of `packages`, or else prints the command that would.
@@ -57,8 +109,9 @@ pub fn require(packages: &[Package]) -> Result<()> {
     Ok(())
 }
 
-fn names_of_missing(packages: &[Package]) -> Vec<&'static str> {
-    packages.iter().filter(|package| !package.is_present()).map(|package| package.name).collect()
+fn names_of_missing(packages: &[Package]) -> Vec<&str> {
+    let missing = packages.iter().filter(|package| !package.is_present());
+    missing.map(|package| &*package.name).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// The words to put before a command that installs, if this user on this system can.
@@ -88,11 +141,6 @@ fn apt_get(prefix: &[&str], arguments: &[&str]) {
 fn has(program: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     std::env::split_paths(&path).any(|folder| folder.join(program).is_file())
-}
-
-fn has_llvm_headers() -> bool {
-    answer("llvm-config-19", &["--includedir"])
-        .is_some_and(|folder| Path::new(&folder).join("llvm-c/Core.h").exists())
 }
 
 /// What a command prints, if it succeeds.

@@ -2,8 +2,12 @@
 
 use anyhow::Result;
 
-use crate::packages::{self, LLD, LLVM, QEMU, TIME};
+use crate::packages::{self, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME};
 use crate::{process, toolchain};
+
+/// The targets that the tests reach through LLVM.
+const LLVM_TARGETS: [&str; 5] =
+    ["native", "aarch64-linux-gnu", "arm-linux-gnueabihf", "s390x-linux-gnu", "riscv64-linux-gnu"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,7 +17,8 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
-    packages::require(&[LLVM, LLD, QEMU, TIME])?;
+    let tools = vec![GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME];
+    packages::require(&[tools, LLVM_TARGETS.map(packages::of_target).concat()].concat())?;
     let test = ["test", "--workspace", "--features=llvm", "--no-fail-fast"];
     process::run(toolchain::cargo(&test).args(arguments))?;
     // Once more for the VM, which then asserts all that it otherwise trusts the verifier for.

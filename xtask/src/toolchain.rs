@@ -5,12 +5,6 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::packages::{LLD, LLVM, Package};
-use crate::process;
-
-/// What the targets that go through LLVM need.
-pub const NATIVE_PACKAGES: [Package; 2] = [LLVM, LLD];
-
 /// The project's top folder.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the project")
@@ -23,15 +17,15 @@ pub fn cargo(arguments: &[&str]) -> Command {
     command
 }
 
-/// Whether `target` goes through LLVM, as all do that uncol has no back end of its own for.
-pub fn needs_llvm(target: &str) -> bool {
-    extension(target).is_empty()
+/// Whether `target` is the path of a board's description.
+pub fn is_board_file(target: &str) -> bool {
+    target.to_lowercase().ends_with(".toml")
 }
 
 fn extension(target: &str) -> &'static str {
     match target {
         "bytecode" => ".ubc",
-        _ if target.starts_with("rv32-") => ".elf",
+        _ if target.starts_with("rv32-") || is_board_file(target) => ".elf",
         _ => "",
     }
 }
@@ -83,9 +77,10 @@ impl Toolchain {
         Ok(listed.lines().filter_map(|line| line.split(' ').next()).map(String::from).collect())
     }
 
-    /// Compiles `source` into the folder named after `target` in `folder`.
-    pub fn compile(&self, source: &Path, target: &str, folder: &Path) -> Result<Artefact> {
-        let folder = folder.join(target);
+    /// Compiles `source` into the folder named after `target` in `folder`. If that gives
+    /// nothing, the compiler has said why.
+    pub fn compile(&self, source: &Path, target: &str, folder: &Path) -> Result<Option<Artefact>> {
+        let folder = folder.join(Path::new(target).file_stem().unwrap_or_default());
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         let mut name = source.file_stem().unwrap_or_default().to_owned();
@@ -93,9 +88,12 @@ impl Toolchain {
         let path = folder.join(name);
         let mut command = Command::new(&self.uncol);
         command.args(["build", "--target", target, "-o"]).arg(&path).arg("--").arg(source);
-        process::run(command.stdin(Stdio::null()))
-            .with_context(|| format!("cannot compile {} for {target}", source.display()))?;
-        Ok(Artefact { path, target: target.to_owned(), uncol: self.uncol.clone() })
+        let is_built = command.stdin(Stdio::null()).status()?.success();
+        Ok(is_built.then(|| Artefact {
+            path,
+            target: target.to_owned(),
+            uncol: self.uncol.clone(),
+        }))
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::packages::{self, GCC, LLD, LLVM, LUA};
 use crate::process;
@@ -75,7 +75,8 @@ struct Contender {
 
 impl Bench {
     fn contender(&self, (_, source): &Source, target: &str, input: &str) -> Result<Contender> {
-        let command = self.toolchain.compile(source, target, &self.folder)?.command(1);
+        let artefact = self.toolchain.compile(source, target, &self.folder)?;
+        let command = artefact.with_context(|| format!("cannot build for {target}"))?.command(1);
         Ok(Contender { command, input: input.to_owned() })
     }
 

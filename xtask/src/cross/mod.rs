@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use crate::packages::{self, LLD, LLVM, Package, QEMU};
 use crate::process::{self, Outcome};
 use crate::table::{Table, milliseconds};
-use crate::toolchain::{NATIVE_PACKAGES, Toolchain, needs_llvm};
+use crate::toolchain::{Toolchain, is_board_file};
 
 const DEFAULT_TARGETS: [&str; 3] = ["bytecode", "native", "rv32-virt"];
 
@@ -45,82 +45,103 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ensure!(stems.insert(file.file_stem()), "{} has the name of another file", file.display());
     }
 
-    if arguments.targets.is_empty() || arguments.targets.iter().any(|it| needs_llvm(it)) {
+    if arguments.targets.is_empty() {
         packages::provide(&[LLVM, LLD, QEMU]);
+    } else {
+        packages::require(&packages_of(&arguments.targets))?;
     }
-    let has_llvm = NATIVE_PACKAGES.iter().all(Package::is_present);
-    let toolchain = Toolchain::build(has_llvm)?;
-    let targets = choose_targets(arguments, &toolchain, has_llvm)?;
+    let toolchain = Toolchain::build(LLVM.is_present())?;
+    let targets = choose_targets(arguments, &toolchain)?;
     let folder = arguments.out.clone().unwrap_or_else(|| toolchain.folder("cross"));
 
-    let mut failures = Vec::new();
-    for file in &arguments.files {
-        if let Err(error) = cross(file, &targets, &toolchain, &folder, arguments) {
-            failures.push(format!("{error:#}"));
-        }
-    }
+    let total = arguments.files.len() * targets.len();
+    let mut job = Job { arguments, toolchain, folder, started: 0, total };
+    let failures: Vec<String> = (arguments.files.iter())
+        .filter_map(|file| job.cross(file, &targets).err())
+        .map(|error| format!("{error:#}"))
+        .collect();
     ensure!(failures.is_empty(), "{}", failures.join("\nerror: "));
     Ok(())
 }
 
+fn packages_of(targets: &[String]) -> Vec<Package> {
+    targets.iter().flat_map(|target| packages::of_target(target)).collect()
+}
+
 /// A target that was not asked for by name is left out if its packages are missing.
-fn choose_targets(given: &Arguments, toolchain: &Toolchain, has_llvm: bool) -> Result<Vec<String>> {
+fn choose_targets(given: &Arguments, toolchain: &Toolchain) -> Result<Vec<String>> {
     let known = toolchain.targets()?;
     for target in &given.targets {
-        ensure!(known.contains(target), "there is no target {target}, only {}", known.join(", "));
-        ensure!(has_llvm || !needs_llvm(target), "the target {target} needs the packages above");
+        let exists = known.contains(target) || is_board_file(target);
+        ensure!(exists, "there is no target {target}, only {}", known.join(", "));
     }
     if !given.targets.is_empty() {
         return Ok(given.targets.clone());
     }
+    if given.all {
+        packages::provide(&packages_of(&known));
+    }
     let wanted = if given.all { known } else { DEFAULT_TARGETS.map(String::from).into() };
-    let (ready, left_out): (Vec<_>, Vec<_>) =
-        wanted.into_iter().partition(|target| has_llvm || !needs_llvm(target));
+    let is_ready = |target: &String| packages::of_target(target).iter().all(Package::is_present);
+    let (ready, left_out): (Vec<_>, Vec<_>) = wanted.into_iter().partition(is_ready);
     if !left_out.is_empty() {
         eprintln!("Going on without {}.", left_out.join(", "));
     }
     Ok(ready)
 }
 
-/// Prints the table of one program.
-fn cross(
-    file: &Path,
-    targets: &[String],
-    toolchain: &Toolchain,
-    folder: &Path,
-    arguments: &Arguments,
-) -> Result<()> {
-    let headings = ["target", "artefact", "size", "build time", "run time", "status", "outputs"];
-    let mut table = Table::new(&headings[..if arguments.run { 7 } else { 4 }]);
-    let mut runs: Vec<(&str, Outcome)> = Vec::new();
-    let mut rows = Vec::new();
-    for target in targets {
-        eprintln!("Building {} for {target}", file.display());
-        let start = Instant::now();
-        let artefact = toolchain.compile(file, target, folder)?;
-        let (time, size) = (start.elapsed(), artefact.path.metadata()?.len());
-        let path = artefact.path.display().to_string();
-        rows.push(vec![target.clone(), path, format!("{size} B"), milliseconds(time)]);
-        if arguments.run {
-            runs.push((
-                target,
-                process::capture(&mut artefact.command(arguments.seed), input::feed)?,
-            ));
-        }
-    }
+struct Job<'a> {
+    arguments: &'a Arguments,
+    toolchain: Toolchain,
+    folder: PathBuf,
+    /// The builds so far, and in all.
+    started: usize,
+    total: usize,
+}
 
-    let differences: Vec<String> =
-        runs.iter().filter_map(|run| compare::difference(&runs[0], run)).collect();
-    for (row, (_, outcome)) in rows.iter_mut().zip(&runs) {
-        let status = outcome.status.code().map_or("killed".into(), |code| code.to_string());
-        let agrees = |(_, other): &&(&str, Outcome)| compare::agree(outcome, other);
-        let is_in_majority = 2 * runs.iter().filter(agrees).count() > runs.len();
-        let verdict = if is_in_majority { "agree" } else { "DIFFER" };
-        row.extend([milliseconds(outcome.time), status, verdict.to_owned()]);
+impl Job<'_> {
+    /// Prints the table of one program. A target that refuses it does not stop the others.
+    fn cross(&mut self, file: &Path, targets: &[String]) -> Result<()> {
+        let (mut rows, mut runs, mut refused) = (Vec::new(), Vec::new(), Vec::new());
+        for target in targets {
+            self.started += 1;
+            eprintln!("[{}/{}] {} for {target}", self.started, self.total, file.display());
+            let start = Instant::now();
+            let Some(artefact) = self.toolchain.compile(file, target, &self.folder)? else {
+                refused.push(target.as_str());
+                continue;
+            };
+            let (time, size) = (start.elapsed(), artefact.path.metadata()?.len());
+            let path = artefact.path.display().to_string();
+            rows.push(vec![target.clone(), path, format!("{size} B"), milliseconds(time)]);
+            if self.arguments.run {
+                let mut command = artefact.command(self.arguments.seed);
+                runs.push((target.as_str(), process::capture(&mut command, input::feed)?));
+            }
+        }
+        for (row, (_, outcome)) in rows.iter_mut().zip(&runs) {
+            row.extend(describe(outcome, &runs));
+        }
+        rows.extend(refused.iter().map(|&target| vec![target.into(), "NOT BUILT".into()]));
+
+        let headings =
+            ["target", "artefact", "size", "build time", "run time", "status", "outputs"];
+        let mut table = Table::new(&headings[..if self.arguments.run { 7 } else { 4 }]);
+        rows.into_iter().for_each(|row| table.row(row));
+        println!("\n{}\n\n{table}", file.display());
+        let differences: Vec<String> =
+            runs.iter().filter_map(|run| compare::difference(&runs[0], run)).collect();
+        differences.iter().for_each(|difference| println!("{difference}"));
+        ensure!(refused.is_empty(), "cannot build {} for {}", file.display(), refused.join(", "));
+        ensure!(differences.is_empty(), "the targets differ on {}", file.display());
+        Ok(())
     }
-    rows.into_iter().for_each(|row| table.row(row));
-    println!("\n{}\n\n{table}", file.display());
-    differences.iter().for_each(|difference| println!("{difference}"));
-    ensure!(differences.is_empty(), "the targets differ on {}", file.display());
-    Ok(())
+}
+
+/// The cells for one of `runs`. It agrees if most of them are like it.
+fn describe(outcome: &Outcome, runs: &[(&str, Outcome)]) -> [String; 3] {
+    let status = outcome.status.code().map_or("killed".into(), |code| code.to_string());
+    let alike = runs.iter().filter(|(_, other)| compare::agree(outcome, other)).count();
+    let verdict = if 2 * alike > runs.len() { "agree" } else { "DIFFER" };
+    [milliseconds(outcome.time), status, verdict.to_owned()]
 }
