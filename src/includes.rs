@@ -11,38 +11,52 @@ use crate::input::read_at_most;
 /// What the names of bundled files start with.
 const BUNDLED: &str = "<library>/";
 
-/// A file on disk that a program is made of.
-struct Known {
-    name: String,
-    path: PathBuf,
-    canonical: PathBuf,
+/// A file on disk that a program is made from.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    /// The path by which it was first reached.
+    pub path: PathBuf,
+    /// That path as messages show it.
+    pub name: String,
+    /// Its path from the main file's folder or from an `-I` folder, wherever those lie.
+    pub portable: PathBuf,
+    pub canonical: PathBuf,
+}
+
+impl Origin {
+    pub fn new(path: &Path, portable: &Path) -> Self {
+        let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let name = path.display().to_string();
+        Self { path: path.to_owned(), name, portable: portable.to_owned(), canonical }
+    }
 }
 
 pub(crate) struct Includes<'a> {
     folders: &'a [PathBuf],
-    known: Vec<Known>,
+    known: Vec<Origin>,
 }
 
 impl<'a> Includes<'a> {
     pub fn new(main: &Path, folders: &'a [PathBuf]) -> Self {
-        let mut includes = Self { folders, known: Vec::new() };
-        includes.name_of(main);
-        includes
+        let known = vec![Origin::new(main, main.file_name().unwrap_or_default().as_ref())];
+        Self { folders, known }
     }
 
-    /// The canonical paths of the main file and of all that it has included from disk.
-    pub fn into_paths(self) -> Vec<PathBuf> {
-        self.known.into_iter().map(|file| file.canonical).collect()
+    /// The main file, and all that it has included from disk.
+    pub fn into_origins(self) -> Vec<Origin> {
+        self.known
     }
 
-    /// The path by which the file was first reached, as text.
-    fn name_of(&mut self, path: &Path) -> String {
-        let canonical = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if let Some(file) = self.known.iter().find(|file| file.canonical == canonical) {
+    /// Notes `found` if it is new, and gives the name of the file.
+    fn name_of(&mut self, mut found: Origin) -> String {
+        if let Some(file) = self.known.iter().find(|file| file.canonical == found.canonical) {
             return file.name.clone();
         }
-        let name = path.display().to_string();
-        self.known.push(Known { name: name.clone(), path: path.to_owned(), canonical });
+        while self.known.iter().any(|file| file.portable == found.portable) {
+            found.portable.as_mut_os_string().push("'");
+        }
+        let name = found.name.clone();
+        self.known.push(found);
         name
     }
 }
@@ -51,15 +65,14 @@ impl Loader for Includes<'_> {
     fn load(&mut self, path: &str, including: &str) -> Result<Loaded, LoadError> {
         // A bundled file lies beside the other bundled files only.
         if let Some(file) = self.known.iter().find(|file| file.name == including) {
-            let beside = file.path.parent().map(Path::to_owned);
-            for candidate in beside.iter().chain(self.folders).map(|folder| folder.join(path)) {
+            let beside = |file: &Path| file.parent().unwrap_or(file).join(path);
+            let first = (beside(&file.path), beside(&file.portable));
+            let others = self.folders.iter().map(|folder| (folder.join(path), path.into()));
+            for (candidate, portable) in std::iter::once(first).chain(others) {
                 match read_at_most(&candidate, SourceFile::MAX_BYTES + 1) {
                     Ok(bytes) => {
-                        return Ok(Loaded {
-                            name: self.name_of(&candidate),
-                            bytes,
-                            is_bundled: false,
-                        });
+                        let name = self.name_of(Origin::new(&candidate, &portable));
+                        return Ok(Loaded { name, bytes, is_bundled: false });
                     }
                     Err(error) => match error.kind() {
                         ErrorKind::NotFound | ErrorKind::NotADirectory => {}

@@ -56,7 +56,8 @@ impl Input {
             module,
             exports,
             warnings,
-            files: includes.into_paths(),
+            files: includes.into_origins(),
+            has_portable_names: false,
         })
     }
 

@@ -18,6 +18,7 @@
 //! # Ok::<(), uncol::Error>(())
 //! ```
 
+mod dependencies;
 mod diagnostics;
 mod error;
 mod header;

@@ -13,11 +13,11 @@ pub(crate) fn save(path: &Path, bytes: &[u8], is_command: bool, inputs: &[PathBu
     let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     if inputs.contains(&destination) {
         let cause = format!("the output `{}` would overwrite an input", path.display());
-        return Err(Error::usage(cause, "name another file with `-o`"));
+        return Err(Error::usage(cause, "name another file"));
     }
     replace(&destination, bytes, is_command).map_err(|error| {
         let cause = format!("cannot write `{}`: {}", path.display(), describe(&error));
-        Error::usage(cause, "name with `-o` a file in a folder that exists and can be written")
+        Error::usage(cause, "name a file in a folder that exists and can be written")
     })
 }
 

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use uncol_ir::{Level, Module};
 use uncol_lower::LowerError;
-use uncol_source::{Diagnostic, Prototype};
+use uncol_source::{Diagnostic, Prototype, Span};
 
+use crate::includes::Origin;
 use crate::{
-    Diagnostics, Emit, Error, OptLevel, Result, Target, header, linkage, output, stage, targets,
+    Diagnostics, Emit, Error, OptLevel, Result, Target, dependencies, header, linkage, output,
+    stage, targets,
 };
 
 /// A program that a frontend has accepted. [`Input::check`](crate::Input::check) makes one.
@@ -18,7 +20,8 @@ pub struct Program {
     pub(crate) module: Module,
     pub(crate) exports: Vec<Prototype>,
     pub(crate) warnings: Diagnostics,
-    pub(crate) files: Vec<PathBuf>,
+    pub(crate) files: Vec<Origin>,
+    pub(crate) has_portable_names: bool,
 }
 
 impl Program {
@@ -35,6 +38,22 @@ impl Program {
     /// The target that is `requested`, or else the one that low IR was made for, or the default.
     pub fn target(&self, requested: Option<&str>) -> Result<Box<dyn Target>> {
         targets::named(requested.or(self.module.target.as_deref()).unwrap_or(targets::DEFAULT))
+    }
+
+    /// Has run-time errors name each source by its path from the main file's folder, or from its
+    /// include folder. What is then emitted does not depend on where the sources lie.
+    pub fn use_portable_names(&mut self) {
+        for name in self.module.positions.files.values_mut() {
+            if let Some(file) = self.files.iter().find(|file| file.name == *name) {
+                *name = file.portable.display().to_string();
+            }
+        }
+        self.has_portable_names = true;
+    }
+
+    /// Counts another file, such as a board's, among those that the program is made from.
+    pub fn depend_on(&mut self, path: &Path) {
+        self.files.push(Origin::new(path, Path::new("")));
     }
 
     /// The program as low IR for `target`, with the runtime that it reaches.
@@ -101,7 +120,28 @@ impl Program {
     /// It refuses to overwrite a file that the program was made from.
     pub fn save(&self, path: &Path, bytes: &[u8], target: &dyn Target, form: Emit) -> Result<()> {
         let is_command = form == Emit::Exe && target.extension().is_empty();
-        output::save(path, bytes, is_command, &self.files)
+        output::save(path, bytes, is_command, &self.canonical_paths())
+    }
+
+    /// Saves at `path` a rule for Make, which says what files `output` is made from.
+    pub fn save_dependencies(&self, path: &Path, output: &Path) -> Result<()> {
+        if std::path::absolute(path).ok() == std::path::absolute(output).ok() {
+            let cause = format!("`{}` cannot hold both the output and its rule", path.display());
+            return Err(Error::usage(cause, "name another file with `--deps`"));
+        }
+        let rule = dependencies::rule(output, self.files.iter().map(|file| file.path.as_path()))?;
+        output::save(path, &rule, false, &self.canonical_paths())
+    }
+
+    fn canonical_paths(&self) -> Vec<PathBuf> {
+        self.files.iter().map(|file| file.canonical.clone()).collect()
+    }
+
+    /// The place in the source of a position in the IR.
+    fn span_at(&self, file: &str, line: u32, column: u32) -> Option<Span> {
+        let is_renamed = |it: &&Origin| self.has_portable_names && it.portable == Path::new(file);
+        let name = self.files.iter().find(is_renamed).map_or(file, |it| &it.name);
+        self.warnings.span_at(name, line, column)
     }
 
     pub(crate) fn name(&self) -> String {
@@ -131,7 +171,7 @@ impl Program {
         let positions = &self.module.positions;
         let span = position
             .map(|at| positions[at])
-            .and_then(|at| self.warnings.span_at(&positions.files[at.file], at.line, at.column));
+            .and_then(|at| self.span_at(&positions.files[at.file], at.line, at.column));
         Err(match span {
             Some(span) => {
                 Error::Refused(self.warnings.with(Diagnostic::error(span, message).note(advice)))
@@ -145,7 +185,7 @@ impl Program {
         match error {
             LowerError::NeedsHost { feature, place: Some((file, line, column)) } => {
                 let message = format!("the target `{}` has no {feature}", target.name());
-                let Some(span) = self.warnings.span_at(file, *line, *column) else {
+                let Some(span) = self.span_at(file, *line, *column) else {
                     return Error::invalid(format!("{file}:{line}:{column}: {message}"));
                 };
                 let diagnostic = Diagnostic::error(span, message)

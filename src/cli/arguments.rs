@@ -79,6 +79,9 @@ pub struct Build {
     /// What to write
     #[arg(long, value_name = "FORM", default_value = "exe")]
     pub emit: Emit,
+    /// Also write a rule for Make, with the files that the output is made from
+    #[arg(long, value_name = "FILE")]
+    pub deps: Option<PathBuf>,
 }
 
 #[derive(Args)]

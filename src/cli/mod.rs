@@ -46,18 +46,25 @@ fn run(&Run { ref compile, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> 
     Input::new(&compile.source.file, executable).run(&*target, &options, Streams::Inherited)
 }
 
-fn build(Build { compile, output, emit }: &Build) -> Result<()> {
+fn build(Build { compile, output, emit, deps }: &Build) -> Result<()> {
     let requested = known_target(compile.target.as_deref())?;
-    let program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
+    let mut program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
+    program.use_portable_names();
+    if let Some(board) = requested.and_then(targets::board_file) {
+        program.depend_on(board);
+    }
     let target = program.target(requested)?;
     let bytes = program.emit(&*target, *emit, compile.level)?;
     report::diagnostics(program.warnings());
-    let path = output.clone().unwrap_or_else(|| program.output_name(&*target, *emit));
-    if path == Path::new("-") {
-        print(&bytes)
-    } else {
-        program.save(&path, &bytes, &*target, *emit)
+
+    let is_printed = output.as_deref() == Some(Path::new("-"));
+    let named = output.clone().filter(|_| !is_printed);
+    let path = named.unwrap_or_else(|| program.output_name(&*target, *emit));
+    // The rule comes first, since Make would trust a fresh output that had a stale rule.
+    if let Some(deps) = deps {
+        program.save_dependencies(deps, &path)?;
     }
+    if is_printed { print(&bytes) } else { program.save(&path, &bytes, &*target, *emit) }
 }
 
 fn check(Source { file, include }: &Source) -> Result<()> {

@@ -86,8 +86,8 @@ pub fn all() -> Result<Vec<Box<dyn Target>>> {
 
 /// The target called `name`, or the board in that file if it ends in `.toml`.
 pub fn named(name: &str) -> Result<Box<dyn Target>> {
-    if Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")) {
-        return rv32::described_in(Path::new(name));
+    if let Some(path) = board_file(name) {
+        return rv32::described_in(path);
     }
     if let Some(target) = find(|target| target.name() == name)? {
         return Ok(target);
@@ -98,6 +98,12 @@ pub fn named(name: &str) -> Result<Box<dyn Target>> {
         format!("there is no target `{name}`"),
         format!("choose one of {}; `uncol targets` describes them", names.join(", ")),
     ))
+}
+
+/// The file that the target's `name` stands for, unless it is the name of a built-in one.
+pub fn board_file(name: &str) -> Option<&Path> {
+    let path = Path::new(name);
+    path.extension()?.eq_ignore_ascii_case("toml").then_some(path)
 }
 
 /// The first target that is `wanted`.

@@ -1,5 +1,6 @@
 //! Tests of the driver, and of the promises that need the whole toolchain.
 
+mod build_systems;
 mod exports;
 mod includes;
 mod inputs;

@@ -23,13 +23,12 @@ fn default_names_are_in_the_current_folder() {
     assert_eq!(names(&scratch), ["p.low.uir", "p.o", "p.s", "p.ubc", "p.uir", "src"]);
 }
 
-on_targets!(every_build_gives_the_same_bytes_to_a_file_or_to_standard_output);
-fn every_build_gives_the_same_bytes_to_a_file_or_to_standard_output(target: &str) {
-    let scratch = Scratch::new();
-    let build = ["build", &format!("{ROOT}/examples/hanoi.tri"), "--target", target, "-o"];
-    scratch.uncol(&[&build[..], &["out"]].concat()).prints("");
-    assert!(scratch.uncol(&[&build[..], &["-"]].concat()).output == scratch.read("out"));
-    assert_eq!(names(&scratch), ["out"]);
+#[test]
+fn a_dash_is_standard_output() {
+    let scratch = folder(&[("p.miniml", "1")]);
+    scratch.command("build p.miniml -o out").prints("");
+    assert_eq!(scratch.command("build p.miniml -o -").output, scratch.read("out"));
+    assert_eq!(names(&scratch), ["out", "p.miniml"]);
 }
 
 #[test]

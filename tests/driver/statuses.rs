@@ -45,7 +45,10 @@ fn bad_usage_gives_the_cause_and_what_to_do() {
         ("build good.miniml --emit llvm-ir", &["cannot emit `llvm-ir`", "--target native"]),
         ("build good.miniml --emit wax", &["wax", "low-ir"]),
         ("build good.miniml -O3", &["0, 1, 2"]),
-        ("build good.miniml -o absent/good", &["cannot write `absent/good`", "`-o`"]),
+        (
+            "build good.miniml -o absent/good",
+            &["cannot write `absent/good`", "a folder that exists"],
+        ),
         ("run good.miniml --seed many", &["--seed"]),
         ("dance", &["dance", "--help"]),
     ];
