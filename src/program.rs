@@ -133,7 +133,7 @@ impl Program {
         output::save(path, &rule, false, &self.canonical_paths())
     }
 
-    fn canonical_paths(&self) -> Vec<PathBuf> {
+    pub(crate) fn canonical_paths(&self) -> Vec<PathBuf> {
         self.files.iter().map(|file| file.canonical.clone()).collect()
     }
 

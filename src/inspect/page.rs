@@ -63,7 +63,7 @@ impl Subject {
     /// Replaces the file at `path` with `page`, unless it is one that the page is about.
     pub fn save_page(&self, path: &Path, page: &str) -> Result<()> {
         let mut inputs =
-            self.program.as_ref().map(|program| program.files.clone()).unwrap_or_default();
+            self.program.as_ref().map(|program| program.canonical_paths()).unwrap_or_default();
         inputs.extend(self.input.path().canonicalize());
         output::save(path, page.as_bytes(), false, &inputs)
     }

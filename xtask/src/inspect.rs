@@ -4,8 +4,8 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 
-use crate::packages::{self, Package};
-use crate::toolchain::{NATIVE_PACKAGES, Toolchain};
+use crate::packages::{self, LLVM};
+use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
@@ -17,8 +17,8 @@ pub struct Arguments {
 
 /// Ends this process with the command's own status, after its own message.
 pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
-    packages::provide(&NATIVE_PACKAGES);
-    let toolchain = Toolchain::build(NATIVE_PACKAGES.iter().all(Package::is_present))?;
+    packages::provide(&packages::of_target("native"));
+    let toolchain = Toolchain::build(LLVM.is_present())?;
     let status = toolchain.uncol().arg("inspect").args(arguments).status()?;
     std::process::exit(status.code().unwrap_or(1))
 }

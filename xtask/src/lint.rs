@@ -5,12 +5,12 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::packages::{self, GCC, LLVM, LUACHECK, SHELLCHECK};
+use crate::packages::{self, ESLINT, GCC, LLVM, LUACHECK, SHELLCHECK, TYPESCRIPT};
 use crate::process;
 use crate::toolchain::{cargo, root};
 
 pub fn run() -> Result<()> {
-    packages::require(&[LLVM, GCC, LUACHECK, SHELLCHECK])?;
+    packages::require(&[LLVM, GCC, LUACHECK, SHELLCHECK, ESLINT, TYPESCRIPT])?;
     let mut files = Vec::new();
     find_files(root(), &mut files)?;
     files.sort();
@@ -20,6 +20,12 @@ pub fn run() -> Result<()> {
     process::run(Command::new("luacheck").args(["-q", "--std=lua54"]).args(with("lua".as_ref())))?;
     let strict = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror"];
     process::run(Command::new("gcc").args(strict).args(with("c".as_ref())))?;
+
+    let mut eslint = Command::new("eslint");
+    eslint.env("NODE_PATH", "/usr/share/nodejs").args(["--format=unix", "--max-warnings=0"]);
+    process::run(eslint.args(with("js".as_ref())))?;
+    let typed = "--noEmit --allowJs --checkJs --strict --target es2018 --lib es2018,dom";
+    process::run(Command::new("tsc").args(typed.split(' ')).args(with("js".as_ref())))?;
 
     process::run(&mut cargo(&["fmt", "--all", "--check"]))?;
     for features in ["--features=", "--features=llvm"] {

@@ -27,7 +27,7 @@ enum Task {
     Inspect(inspect::Arguments),
     /// Run all tests, on all targets
     Test(test::Arguments),
-    /// Check the format of the Rust code, and lint it and the shell, C and Lua
+    /// Check the format of the Rust code, and lint it and the shell, C, Lua and JavaScript
     Lint,
     /// Time programs beside their peers in C and Lua, and show how costs grow
     Bench(bench::Arguments),

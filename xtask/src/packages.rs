@@ -24,6 +24,8 @@ enum Sign {
     LlvmHeaders,
 }
 
+pub const CHROMIUM: Package = Package::of("chromium", "chromium");
+pub const ESLINT: Package = Package::of("eslint", "eslint");
 pub const GCC: Package = Package::of("gcc", "gcc");
 pub const GCC_RISCV: Package = Package::of("gcc-riscv64-unknown-elf", "riscv64-unknown-elf-gcc");
 pub const GDB: Package = Package::of("gdb-multiarch", "gdb-multiarch");
@@ -35,6 +37,7 @@ pub const MAKE: Package = Package::of("make", "make");
 pub const QEMU: Package = Package::of("qemu-system-misc", "qemu-system-riscv32");
 pub const SHELLCHECK: Package = Package::of("shellcheck", "shellcheck");
 pub const TIME: Package = Package::of("time", "time");
+pub const TYPESCRIPT: Package = Package::of("node-typescript", "tsc");
 
 impl Package {
     /// The package `name`, which provides `program`.

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::packages::{self, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME};
+use crate::packages::{self, CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME};
 use crate::{process, toolchain};
 
 /// The targets that the tests reach through LLVM.
@@ -17,7 +17,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
-    let tools = vec![GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME];
+    let tools = vec![CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME];
     packages::require(&[tools, LLVM_TARGETS.map(packages::of_target).concat()].concat())?;
     let test = ["test", "--workspace", "--features=llvm", "--no-fail-fast"];
     process::run(toolchain::cargo(&test).args(arguments))?;
