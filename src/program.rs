@@ -30,6 +30,11 @@ impl Program {
         &self.module
     }
 
+    /// Asks for debugging information in objects and executables, on targets that have any.
+    pub fn set_debug(&mut self, debug: bool) {
+        self.module.debug = debug;
+    }
+
     /// The frontend's warnings. A later [`Error::Refused`] repeats them.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings

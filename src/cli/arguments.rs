@@ -82,6 +82,9 @@ pub struct Build {
     /// Also write a rule for Make, with the files that the output is made from
     #[arg(long, value_name = "FILE")]
     pub deps: Option<PathBuf>,
+    /// Add DWARF, so that a debugger knows the source lines and the calls
+    #[arg(short = 'g')]
+    pub debug: bool,
 }
 
 #[derive(Args)]

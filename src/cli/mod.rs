@@ -46,10 +46,11 @@ fn run(&Run { ref compile, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> 
     Input::new(&compile.source.file, executable).run(&*target, &options, Streams::Inherited)
 }
 
-fn build(Build { compile, output, emit, deps }: &Build) -> Result<()> {
+fn build(Build { compile, output, emit, deps, debug }: &Build) -> Result<()> {
     let requested = known_target(compile.target.as_deref())?;
     let mut program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
     program.use_portable_names();
+    program.set_debug(*debug);
     if let Some(board) = requested.and_then(targets::board_file) {
         program.depend_on(board);
     }

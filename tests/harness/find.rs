@@ -50,7 +50,9 @@ fn relative(path: &Path, base: &Path) -> String {
 fn in_folder(folder: &Path, base: &Path, cases: &mut Vec<Case>) {
     let (mut programs, mut expectations, mut companions) = (Vec::new(), Vec::new(), Vec::new());
     for path in entries(folder) {
-        if path.is_dir() && !path.ends_with("inc") {
+        if path.ends_with("examples/c") {
+            // These need a C compiler, so the tests of each target build them.
+        } else if path.is_dir() && !path.ends_with("inc") {
             in_folder(&path, base, cases);
         } else if has_extension(&path, &LANGUAGES) {
             programs.push(path);

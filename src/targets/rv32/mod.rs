@@ -94,6 +94,9 @@ impl Target for BareMetal {
         if form == Emit::Asm {
             return Ok(object.to_string().into_bytes());
         }
+        if module.debug {
+            object.add_debug_info().map_err(Error::internal)?;
+        }
         let file = object.to_elf().map_err(Error::internal)?;
         if form == Emit::Obj {
             return Ok(file);

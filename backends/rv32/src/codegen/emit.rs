@@ -200,12 +200,16 @@ impl Emitter<'_> {
                 self.block.needs_frame = true;
             }
             Kind::FailIf(op, ref fatal) => {
-                let stub = self.stub_label(fatal, &places[2..]);
+                let stub = self.stub_label(fatal, &places[2..], first);
                 self.block.code.push(Item::Branch(Test(op, first, second), stub));
             }
             Kind::Checked(op, ref fatal) => {
-                let stub = self.stub_label(fatal, &places[3..]);
-                self.checked(Instruction::register(op, first, second, third), stub);
+                let stub = self.stub_label(fatal, &places[3..], first);
+                self.checked(
+                    Instruction::register(op, first, second, third),
+                    stub,
+                    fatal.recovered.is_some(),
+                );
             }
             Kind::Jump => self.block.exit = Exit::Jump(next[0].index()),
             Kind::Branch(op) => {
@@ -217,7 +221,7 @@ impl Emitter<'_> {
                 self.block.exit = Exit::Tail(self.call(CallKind::Tail, callee))
             }
             Kind::Fail(ref fatal) => {
-                let stub = self.stub(fatal, places);
+                let stub = self.stub(fatal, places, first);
                 self.fatal_call(stub);
             }
         }
@@ -237,7 +241,7 @@ impl Emitter<'_> {
 
     /// A sum or a difference. One test picks the usual case, which needs only one more; a sum
     /// with a left operand below 1, and a negative difference, take a detour.
-    fn checked(&mut self, operation: Instruction, stub: Label) {
+    fn checked(&mut self, operation: Instruction, stub: Label, recovers: bool) {
         let Instruction { rd: result, rs1: a, rs2: b, .. } = operation;
         let (is_unusual, overflows, underflows) = if operation.op == Opcode::Add {
             let wrapped_down = Test(Opcode::Blt, result, b);
@@ -247,27 +251,35 @@ impl Emitter<'_> {
             (Test(Opcode::Blt, a, b), is_negative, is_negative.negated())
         };
         let (detour, back) = (self.new_label(), self.new_label());
+        let failed = if recovers { self.new_label() } else { stub };
         self.block.code.items.extend([
             Item::Branch(is_unusual, detour),
             Item::Plain(operation),
-            Item::Branch(overflows, stub),
+            Item::Branch(overflows, failed),
             Item::Label(back),
         ]);
         self.done.stubs.items.extend(Some(Item::Line(self.site)).filter(|_| self.site != Site(0)));
         self.done.stubs.items.extend([
             Item::Label(detour),
             Item::Plain(operation),
-            Item::Branch(underflows, stub),
+            Item::Branch(underflows, failed),
             Item::Branch(Test(Opcode::Bne, result, LEAST_INT), back),
-            Item::Jump(stub),
         ]);
+        if recovers {
+            let inverse = if operation.op == Opcode::Add { Opcode::Sub } else { Opcode::Add };
+            self.done.stubs.push(Item::Label(failed));
+            self.done.stubs.plain(Instruction::register(inverse, result, result, b));
+        }
+        self.done.stubs.push(Item::Jump(stub));
     }
 
-    fn stub(&mut self, fatal: &Fatal, places: &[Allocation]) -> Stub {
+    /// The call `fatal`, given the places of its operands and of its recovered argument.
+    fn stub(&mut self, fatal: &Fatal, places: &[Allocation], recovered: Reg) -> Stub {
         let mut places = places.iter();
         let mut args = Vec::new();
         for &(location, word) in &fatal.args {
             let source = match word {
+                Word::Virtual(it) if fatal.recovered == Some(it) => Source::Register(recovered),
                 Word::Virtual(_) => places.next().map_or(Source::Int(0), |&it| self.source(it)),
                 Word::Int(number) => Source::Int(number),
                 Word::Address(place) => Source::Address(place),
@@ -280,8 +292,8 @@ impl Emitter<'_> {
     }
 
     /// The label of the code for `fatal`, which equal calls share.
-    fn stub_label(&mut self, fatal: &Fatal, places: &[Allocation]) -> Label {
-        let stub = self.stub(fatal, places);
+    fn stub_label(&mut self, fatal: &Fatal, places: &[Allocation], recovered: Reg) -> Label {
+        let stub = self.stub(fatal, places, recovered);
         if let Some(&(label, _)) = self.stubs.get(&stub) {
             return label;
         }

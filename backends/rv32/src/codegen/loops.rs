@@ -7,6 +7,8 @@ use uncol_ir::{Block, Body, Op, Terminator};
 pub(super) struct Loops {
     /// The blocks, each after those that dominate it, and the cold ones last.
     pub order: Vec<Block>,
+    /// The block that follows each in that order.
+    pub next: SecondaryMap<Block, Option<Block>>,
     /// The number of edges into each block.
     pub entries: SecondaryMap<Block, usize>,
     /// For each block, the header of the outermost loop around it that makes no call and is
@@ -50,7 +52,10 @@ impl Loops {
             let outer = around.and_then(|header| hoisting_loop[header]);
             hoisting_loop[block] = outer.or(is_fit.then_some(block));
         }
-        Self { order: order(body, &depth, &nest), entries, hoisting_loop }
+        let order = order(body, &depth, &nest);
+        let mut next = SecondaryMap::new();
+        order.windows(2).for_each(|pair| next[pair[0]] = Some(pair[1]));
+        Self { order, next, entries, hoisting_loop }
     }
 }
 

@@ -39,6 +39,9 @@ pub(super) enum Word {
 pub(super) struct Fatal {
     pub callee: FuncId,
     pub args: Vec<(Location, Word)>,
+    /// An argument that is no operand: the left one of a failed sum or difference, which is
+    /// recovered from the result, so that the two can share a register.
+    pub recovered: Option<VReg>,
 }
 
 /// What an instruction does. Its results come first among its operands.

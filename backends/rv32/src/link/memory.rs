@@ -67,14 +67,15 @@ impl MemoryMap {
 ENTRY({START})
 MEMORY {{
 {flash}{ram}}}
+PHDRS {{ code PT_LOAD FLAGS(5); data PT_LOAD FLAGS(6); }}
 SECTIONS {{
-  .text : {{ KEEP(*(.text.{START})) *(.text .text.*) }} > {code}
+  .text : {{ KEEP(*(.text.{START})) *(.text .text.*) }} > {code} :code
   .rodata : {{ *(.rodata .rodata.* .srodata .srodata.*) . = ALIGN(16); }} > {code}
   .data{skip_null} : ALIGN(16) {{
     {DATA_START} = .;
     *(.data .data.* .sdata .sdata.*)
     . = ALIGN(8);
-  }} > ram AT > {code}
+  }} > ram AT > {code} :data
   .bss (NOLOAD) : {{
     {BSS_START} = .;
     *(.sbss .sbss.* .bss .bss.* COMMON)

@@ -27,6 +27,8 @@ pub(super) fn add_gates(module: &mut Module, flush: FuncId) -> Result<Vec<FuncId
         }
         module.functions[outer].symbol = Some(symbol);
         if is_ours {
+            // A stack overflow is found in the gate, and reported at the procedure.
+            module.functions[outer].position = module.functions[id].position;
             write_export(FunctionBuilder::new(module, outer), id, flush);
             exports.push(outer);
         } else {

@@ -16,7 +16,7 @@ impl Fatal {
     /// Operands that keep the arguments alive, in a register or in the frame.
     pub(super) fn operands(&self, position: OperandPos) -> impl Iterator<Item = Operand> {
         self.args.iter().filter_map(move |&(_, word)| match word {
-            Word::Virtual(register) => {
+            Word::Virtual(register) if self.recovered != Some(register) => {
                 Some(Operand::new(register, OperandConstraint::Any, OperandKind::Use, position))
             }
             _ => None,
@@ -43,7 +43,7 @@ impl Selector<'_> {
             args.extend(locations.next(self.width(value)).zip(self.words(value)));
         }
         self.outgoing = self.outgoing.max(locations.stack);
-        Box::new(Fatal { callee, args })
+        Box::new(Fatal { callee, args, recovered: None })
     }
 
     fn fail_if(&mut self, condition: Condition, fatal: Box<Fatal>) {
@@ -81,31 +81,41 @@ impl Selector<'_> {
     }
 
     /// `a` plus a constant, which takes one comparison.
-    fn checked_step(&mut self, a: Word, step: i32, fatal: Box<Fatal>) -> Word {
-        let tests_result = step == 1 && fatal.operands(OperandPos::Early).next().is_none();
-        if step <= 0 {
+    fn checked_step(&mut self, a: Word, step: i32, mut fatal: Box<Fatal>) -> Word {
+        if step == 1 {
+            // Only one value fails, so the handler does not need `a` to stay alive.
+            fatal
+                .args
+                .iter_mut()
+                .filter(|arg| arg.1 == a)
+                .for_each(|arg| arg.1 = Word::Int(i32::MAX));
+            let sum = self.add(a, Word::Int(1));
+            self.fail_if(Condition(Opcode::Beq, sum, LEAST), fatal);
+            sum
+        } else if step <= 0 {
             self.fail_if(Condition(Opcode::Bge, Word::Int(i32::MIN.wrapping_sub(step)), a), fatal);
             self.add(a, Word::Int(step))
-        } else if self.can_hoist() && !tests_result {
+        } else if self.can_hoist() {
             // Testing first lets the sum take the register of `a`.
             self.fail_if(Condition(Opcode::Blt, Word::Int(i32::MAX - step), a), fatal);
             self.add(a, Word::Int(step))
         } else {
             let sum = self.add(a, Word::Int(step));
-            let (op, bound) = if tests_result { (Opcode::Beq, LEAST) } else { (Opcode::Blt, a) };
-            self.fail_if(Condition(op, sum, bound), fatal);
+            self.fail_if(Condition(Opcode::Blt, sum, a), fatal);
             sum
         }
     }
 
-    fn checked_sum(&mut self, op: Opcode, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+    fn checked_sum(&mut self, op: Opcode, a: Word, b: Word, mut fatal: Box<Fatal>) -> Word {
+        if let Word::Virtual(left) = a
+            && a != b
+            && fatal.args.iter().any(|arg| arg.1 == a)
+        {
+            fatal.recovered = Some(left);
+        }
         let result = self.new_register();
-        let a = self.input(a);
-        // The test of a sum reads `b` after the result is written.
-        let b = match op {
-            Opcode::Add => Operand::reg_use_at_end(self.shared(b)),
-            _ => self.input(b),
-        };
+        // `b` is read again after the result is written.
+        let (a, b) = (self.input(a), Operand::reg_use_at_end(self.shared(b)));
         let mut operands: Operands = smallvec![Operand::reg_def(result), a, b];
         operands.extend(fatal.operands(OperandPos::Late));
         self.effect(Kind::Checked(op, fatal), operands);

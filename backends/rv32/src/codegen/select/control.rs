@@ -23,13 +23,18 @@ impl Selector<'_> {
                 |block| MachineBlock { is_cold: is_cold(self.body, block), ..Default::default() };
             self.blocks.push(MachineBlock { params, ..cold(block) });
             if let Terminator::Branch(_, edges) = &data.terminator {
-                for edge in edges {
+                for edge in self.edge_order(block, edges).map(|index| &edges[index]) {
                     if self.needs_block(edge) {
                         self.blocks.push(cold(edge.block));
                     }
                 }
             }
         }
+    }
+
+    /// The order of the edges' blocks. One that leads to the next block comes last, to fall through.
+    fn edge_order(&self, from: Block, edges: &[Edge; 2]) -> [usize; 2] {
+        if self.loops.next[from] == Some(edges[0].block) { [1, 0] } else { [0, 1] }
     }
 
     fn needs_block(&self, edge: &Edge) -> bool {
@@ -143,15 +148,16 @@ impl Selector<'_> {
         let (op, operands) = self.test(self.condition(truth));
         self.effect(Kind::Branch(op), operands);
         let from = self.current;
-        for edge in edges {
-            let mut to = self.numbers[edge.block];
+        let mut targets = edges.each_ref().map(|edge| self.numbers[edge.block]);
+        for index in self.edge_order(self.source, edges) {
+            let edge = &edges[index];
             if self.needs_block(edge) {
                 self.current += 1;
-                to = self.current;
+                targets[index] = self.current;
                 self.jump(edge);
             }
-            self.blocks[from].successors.push(regalloc2::Block::new(to));
         }
+        self.blocks[from].successors.extend(targets.map(regalloc2::Block::new));
     }
 
     pub(super) fn call(
