@@ -124,7 +124,7 @@ fn grown_types(body: &Body) -> Vec<Type> {
                 }
                 Op::Load(access, _) if access.ty.is_traced() => Some(Source::Variable),
                 Op::High(HighOp::Element | HighOp::Field(_) | HighOp::Payload(_), operands) => {
-                    sources.get(&operands[0]).copied()
+                    sources.get(&operands[0]).copied().filter(|&whole| whole == Source::Variable)
                 }
                 Op::High(HighOp::Concat | HighOp::Append, operands) => {
                     sources.get(&operands[0]).map(|_| Source::Joined)
