@@ -19,10 +19,11 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),
     ("rt", &["middle/ir"]),
     ("xtask", &[]),
+    ("tests/fuzz", &[""]),
 ];
 
 /// The crates that may touch files and processes, beside the driver.
-const MAY_TOUCH_THE_SYSTEM: &[&str] = &["xtask", "rt/vm", "rt/simulator"];
+const MAY_TOUCH_THE_SYSTEM: &[&str] = &["xtask", "rt/vm", "rt/simulator", "tests/fuzz"];
 
 fn folder_of(package: &Package) -> &Path {
     package.manifest_path.parent().unwrap().as_std_path().strip_prefix(ROOT).unwrap()

@@ -1,10 +1,11 @@
-//! Project tasks: cross-compiling, testing, linting and benchmarking.
+//! Project tasks: cross-compiling, testing, linting, benchmarking and fuzzing.
 //!
 //! Each installs the system packages that it lacks. They drive the built `uncol` executables and
 //! link none of the toolchain, so that this crate builds in seconds.
 
 mod bench;
 mod cross;
+mod fuzz;
 mod inspect;
 mod lint;
 mod packages;
@@ -31,6 +32,9 @@ enum Task {
     Lint,
     /// Time programs beside their peers in C and Lua, and show how costs grow
     Bench(bench::Arguments),
+    /// Hunt for wrong code with random programs
+    #[command(disable_help_flag = true)]
+    Fuzz(fuzz::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -40,6 +44,7 @@ fn main() -> ExitCode {
         Task::Test(arguments) => test::run(&arguments),
         Task::Lint => lint::run(),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Fuzz(arguments) => fuzz::run(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
