@@ -15,6 +15,12 @@ pub fn table<K: EntityRef, V: Clone + Default>(count: usize) -> SecondaryMap<K, 
 /// The blocks that the entry reaches, each before its successors except along back edges.
 /// A branch's first edge tends to come straight after it.
 pub fn reverse_postorder(body: &Body) -> Vec<Block> {
+    search(body, |_, _| {})
+}
+
+/// The reverse postorder. `discover` is given each block but the entry as it is first met, and
+/// the block that led to it.
+fn search(body: &Body, mut discover: impl FnMut(Block, Block)) -> Vec<Block> {
     let mut order = Vec::with_capacity(body.blocks.len());
     let mut seen = table::<Block, bool>(body.blocks.len());
     let unvisited = |block: Block| (block, body.blocks[block].terminator.edges().iter());
@@ -26,6 +32,7 @@ pub fn reverse_postorder(body: &Body) -> Vec<Block> {
             Some(edge) if seen[edge.block] => {}
             Some(edge) => {
                 seen[edge.block] = true;
+                discover(edge.block, *block);
                 stack.push(unvisited(edge.block));
             }
             None => {
@@ -46,12 +53,15 @@ pub struct Cfg {
     /// The block that each edge into a block comes from; twice if both its edges lead there.
     pub predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
     rank: SecondaryMap<Block, Option<u32>>,
+    /// The blocks in depth-first preorder, each with the one that led to it.
+    pub(crate) discovery: Vec<(Block, Block)>,
 }
 
 impl Cfg {
     /// The graph of `body`.
     pub fn new(body: &Body) -> Self {
-        let order = reverse_postorder(body);
+        let mut discovery = vec![(Block::ENTRY, Block::ENTRY)];
+        let order = search(body, |block, from| discovery.push((block, from)));
         let mut predecessors = table::<Block, SmallVec<[Block; 2]>>(body.blocks.len());
         let mut rank = table(body.blocks.len());
         for (number, &block) in (0..).zip(&order) {
@@ -60,7 +70,7 @@ impl Cfg {
                 predecessors[edge.block].push(block);
             }
         }
-        Self { order, predecessors, rank }
+        Self { order, predecessors, rank, discovery }
     }
 
     /// The place of `block` in [`Self::order`], or none if it is unreachable.
@@ -70,7 +80,7 @@ impl Cfg {
     }
 }
 
-/// The dominator tree, by the iteration of Cooper, Harvey and Kennedy.
+/// The dominator tree.
 #[derive(Clone, Debug)]
 pub struct Dominators {
     parent: SecondaryMap<Block, Option<Block>>,
@@ -82,7 +92,7 @@ pub struct Dominators {
 impl Dominators {
     /// The tree of `cfg`.
     pub fn new(cfg: &Cfg) -> Self {
-        let parent = immediate_dominators(cfg);
+        let parent = crate::semi_nca::immediate_dominators(cfg);
         let mut children = table::<Block, SmallVec<[Block; 2]>>(cfg.order.len());
         let mut span = table::<Block, (u32, u32)>(cfg.order.len());
         for &block in cfg.order.iter().rev() {
@@ -127,27 +137,4 @@ impl Dominators {
     pub fn dominates(&self, outer: Block, inner: Block) -> bool {
         self.subtree(outer).contains(&self.span[inner].0)
     }
-}
-
-fn immediate_dominators(cfg: &Cfg) -> SecondaryMap<Block, Option<Block>> {
-    let mut parent = table::<Block, Option<Block>>(cfg.order.len());
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for &block in cfg.order.iter().skip(1) {
-            let meet = |mut a: Block, mut b: Block| {
-                while a != b {
-                    let deeper = if cfg.rank(a) > cfg.rank(b) { &mut a } else { &mut b };
-                    *deeper = parent[*deeper].unwrap_or(Block::ENTRY);
-                }
-                a
-            };
-            // Latest first, so that the many exits of a long chain are each met after one step.
-            let known = (cfg.predecessors[block].iter().rev().copied())
-                .filter(|&from| from == Block::ENTRY || parent[from].is_some());
-            let nearest = known.reduce(meet);
-            changed |= parent[block] != nearest;
-            parent[block] = nearest;
-        }
-    }
-    parent
 }

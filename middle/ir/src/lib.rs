@@ -12,6 +12,7 @@ mod module;
 mod operator;
 mod position;
 mod primitive;
+mod semi_nca;
 mod target;
 pub mod text;
 mod types;
