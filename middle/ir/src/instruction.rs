@@ -169,6 +169,9 @@ pub enum HighOp {
     Deref,
     /// `pointer`: the `i32` 2 if its variable is disposed, else 1 if it is from `PointTo`, else 0.
     PointerState,
+    /// `pointer`: an `i32` that is the same for equal pointers, and on every target. Variables
+    /// from `NewPointer` are numbered as this first meets them; all others give 0.
+    PointerKey,
     /// `pointer`, whose state is 0: marks its variable as disposed.
     Dispose,
     /// `captures...`: a closure of this function.
@@ -329,7 +332,14 @@ impl Op {
             Self::Checked(..) | Self::Check(..) | Self::Store(..) | Self::Call(..) => true,
             Self::Load(access, _) => access.volatile,
             Self::High(op, _) => {
-                matches!(op, HighOp::Swap | HighOp::Dispose | HighOp::Resume | HighOp::Suspend)
+                matches!(
+                    op,
+                    HighOp::Swap
+                        | HighOp::PointerKey
+                        | HighOp::Dispose
+                        | HighOp::Resume
+                        | HighOp::Suspend
+                )
             }
             _ => false,
         }

@@ -26,6 +26,7 @@ pub(crate) const CELL_NEW: &str = "rt.Cells.New";
 pub(crate) const CELL_ALIAS: &str = "rt.Cells.Alias";
 pub(crate) const CELL_VARIABLE: &str = "rt.Cells.Variable";
 pub(crate) const CELL_STATE: &str = "rt.Cells.State";
+pub(crate) const CELL_KEY: &str = "rt.Cells.Key";
 pub(crate) const CELL_END: &str = "rt.Cells.MarkDisposed";
 
 // Declarations in the runtime that lowering resolves.
@@ -47,6 +48,7 @@ pub(crate) fn needed_by(op: &HighOp) -> &'static [&'static str] {
         HighOp::Repeat => &[LIST_NEW, LIST_SPREAD],
         HighOp::Concat | HighOp::Append => &[LIST_JOIN, LIST_GROW, LIST_EXTEND],
         HighOp::Dispose => &[CELL_NEW, CELL_ALIAS, CELL_VARIABLE, CELL_STATE, CELL_END],
+        HighOp::PointerKey => &[CELL_NEW, CELL_ALIAS, CELL_VARIABLE, CELL_STATE, CELL_KEY],
         HighOp::Resume => &[CHECK_TASK_DEPTH],
         _ => &[],
     }

@@ -2,7 +2,7 @@
 //!
 //! Values that are `=` hash alike, and on every target.
 
-use uncol_ir::{BinaryOp, ConvertOp, Type, Value};
+use uncol_ir::{BinaryOp, ConvertOp, HighOp, Type, Value};
 
 use super::Emitter;
 use super::helpers::Helper;
@@ -24,7 +24,14 @@ impl Emitter<'_, '_> {
                 let helper = self.helper(Helper::Hash(shape));
                 self.call_for_value(helper, &[hash, value])
             }
-            // A pointer's address differs between targets.
+            ShapeData::Pointer(_) => {
+                let mix_key = |it: &mut Self| {
+                    let key = it.code.high(Type::I32, HighOp::PointerKey, &[value]);
+                    it.mix(hash, key)
+                };
+                let is_proper = self.is_proper(value, shape);
+                self.either(is_proper, mix_key, hash)
+            }
             _ => hash,
         }
     }

@@ -93,6 +93,7 @@ high_names! {
     PointTo = "point_to"
     Deref = "deref"
     PointerState = "pointer_state"
+    PointerKey = "pointer_key"
     Dispose = "dispose"
     Resume = "resume"
     Suspend = "suspend";

@@ -96,7 +96,7 @@ impl BodyRules<'_> {
                 (vec![first()?], result)
             }
             HighOp::Deref => (vec![first()?], ref_to(self.pointee(first()?)?)?),
-            HighOp::PointerState => (vec![pointer()?], Some(I32)),
+            HighOp::PointerState | HighOp::PointerKey => (vec![pointer()?], Some(I32)),
             HighOp::Dispose => (vec![pointer()?], None),
             HighOp::MakeClosure(id) => {
                 let function = &module.functions[*id];

@@ -213,6 +213,7 @@ impl Translation<'_, '_, '_> {
             HighOp::PointTo => out.point_to(low[0])?,
             HighOp::Deref => out.deref(low[0])?,
             HighOp::PointerState => out.pointer_state(low[0])?,
+            HighOp::PointerKey => out.pointer_key(low[0])?,
             HighOp::MakeClosure(function) => out.make_closure(function, low),
             HighOp::Capture(function, index) => out.capture(function, index, low[0]),
             _ => out.code.high(Type::PTR, op.clone(), low),

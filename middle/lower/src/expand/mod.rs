@@ -29,8 +29,8 @@ use crate::{LowerError, support};
 struct Program<'a> {
     word: WordSize,
     sharing: &'a Sharing,
-    /// Without a `dispose` anywhere, a pointer is the plain address of its variable.
-    has_dispose: bool,
+    /// Without a `dispose` or a `pointer_key` anywhere, a pointer is the plain address of its variable.
+    has_cells: bool,
     regions: PartRegions,
     captures: SecondaryMap<FuncId, Vec<Type>>,
     records: FxHashMap<Type, Rc<Shape>>,
@@ -56,7 +56,9 @@ pub(crate) fn expand(
     let mut program = Program {
         word,
         sharing,
-        has_dispose: support::module_has(module, |op| matches!(op, Op::High(HighOp::Dispose, _))),
+        has_cells: support::module_has(module, |op| {
+            matches!(op, Op::High(HighOp::Dispose | HighOp::PointerKey, _))
+        }),
         regions: PartRegions::new(module),
         captures: SecondaryMap::new(),
         records: FxHashMap::default(),

@@ -1,5 +1,5 @@
-//! Pointers. In a program that can dispose of a variable they are the cells of the runtime's box
-//! `Cells`, which carry a state. In any other they are plain addresses.
+//! Pointers. In a program that disposes of variables or asks for their keys, they are the cells of
+//! the runtime's box `Cells`, which carry a state and a key. In any other they are plain addresses.
 
 use uncol_ir::{BinaryOp, CompareOp, Edge, Type, Value};
 
@@ -11,7 +11,7 @@ const CELL_CONTENTS: i32 = 8;
 
 impl Emitter<'_, '_> {
     pub(super) fn new_pointer(&mut self, ty: Type, value: Value) -> Emitted {
-        if !self.program.has_dispose {
+        if !self.program.has_cells {
             return Ok(self.new_variable(ty, value));
         }
         let is_traced = self.code.i32(ty.is_traced().into());
@@ -29,7 +29,7 @@ impl Emitter<'_, '_> {
     }
 
     fn through_cells(&mut self, procedure: &str, value: Value) -> Emitted {
-        if self.program.has_dispose {
+        if self.program.has_cells {
             support::call(&mut self.code, procedure, &[value])
         } else {
             Ok(value)
@@ -37,11 +37,15 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn pointer_state(&mut self, pointer: Value) -> Emitted {
-        if self.program.has_dispose {
+        if self.program.has_cells {
             self.through_cells(support::CELL_STATE, pointer)
         } else {
             Ok(self.code.i32(0))
         }
+    }
+
+    pub(super) fn pointer_key(&mut self, pointer: Value) -> Emitted {
+        self.through_cells(support::CELL_KEY, pointer)
     }
 
     pub(super) fn dispose(&mut self, pointer: Value) -> Emitted<()> {
@@ -53,7 +57,7 @@ impl Emitter<'_, '_> {
     /// Whether two pointers are both null or name one variable.
     pub(super) fn same_pointer(&mut self, left: Value, right: Value) -> Emitted {
         let is_same = self.code.compare(CompareOp::Eq, left, right);
-        if !self.program.has_dispose {
+        if !self.program.has_cells {
             return Ok(is_same);
         }
         let (has_left, has_right) = (self.code.is_present(left), self.code.is_present(right));
