@@ -113,6 +113,28 @@ fn hosts_shorten_a_long_chain_of_calls() {
 }
 
 #[test]
+fn a_filling_counts_as_part_of_the_one_procedure_that_uses_it() {
+    let source = "(+ Proc Inner(n: Int) <<fail>> end Inner
+        Proc Shared <<descend>> end Shared
+        Proc Unused <<descend>> end Unused
+        Proc Outer <<begin>> end Outer
+        Outer +)
+        where <<fail>> is skip
+          write(1 / n)
+        where <<descend>> is Inner(0)
+        where <<begin>> is <<really begin>>
+        where <<really begin>> is Shared";
+    let expected = "p.tri:7: division by zero
+  in Inner, called at p.tri:8
+  called at p.tri:10
+  in Outer, called at p.tri:5
+";
+    for target in HOSTS {
+        assert_eq!(run(source, target, &[], b"").errors, expected, "{target}");
+    }
+}
+
+#[test]
 fn a_deadlock_names_each_process_that_waits() {
     let source = "System S Chan a, b: Int
         Process Ends skip end Ends

@@ -3,8 +3,8 @@
 use uncol_source::{Diagnostic, Span};
 
 use super::Checker;
-use super::scope::ScopeId;
-use super::tree::{Expr, ExprKind, Place, Root, Step, StepKind};
+use super::scope::{Entity, ScopeId};
+use super::tree::{Expr, ExprKind, Mode, Place, Root, Step, StepKind};
 use super::types::{Field, TypeData, TypeId};
 use crate::syntax::ast::{self, Name, Selector};
 
@@ -58,10 +58,20 @@ impl Operand {
     }
 }
 
+impl Place {
+    /// What stands for a variable with an error.
+    fn broken(span: Span) -> Self {
+        Self { root: Root::Unfilled(span), root_type: TypeId::UNKNOWN, steps: Vec::new(), span }
+    }
+}
+
 impl<'a> Checker<'a> {
     /// `expr`, which must be a variable.
     pub(super) fn place(&mut self, expr: &'a ast::Expr, scope: ScopeId) -> Place {
         let span = expr.span;
+        if self.refuse_own_name(expr, scope) {
+            return Place::broken(span);
+        }
         let errors = self.errors.len();
         let value = match self.operand(expr, scope) {
             Operand::Variable(place) => return place,
@@ -80,7 +90,29 @@ impl<'a> Checker<'a> {
         if self.errors.len() == errors {
             self.report(Diagnostic::error(span, "expected a variable, found a value").note(note));
         }
-        Place { root: Root::Unfilled(span), root_type: TypeId::UNKNOWN, steps: Vec::new(), span }
+        Place::broken(span)
+    }
+
+    /// Reports `expr` if it is the bare name of the procedure at hand, to which Pascal would
+    /// assign the result.
+    fn refuse_own_name(&mut self, expr: &'a ast::Expr, scope: ScopeId) -> bool {
+        let (ast::ExprKind::Application(written), Some(own)) =
+            (&expr.kind, self.body.signature.clone())
+        else {
+            return false;
+        };
+        let name = written.path.name;
+        let is_own = name.symbol == own.name.symbol
+            && name.span == expr.span
+            && matches!(own.result, Some((Mode::Value, _)))
+            && matches!(self.lookup(name, scope), Some(Entity::Procedure(_)));
+        if is_own {
+            let message = format!("`{}` is a procedure, not a variable", self.spelling(name));
+            self.report(
+                Diagnostic::error(name.span, message).note("give its result with `return u`"),
+            );
+        }
+        is_own
     }
 
     /// `ref(pointer)`.

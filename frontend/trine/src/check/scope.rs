@@ -80,6 +80,7 @@ fn translation(name: &str) -> Option<&'static str> {
         "print" | "println" | "printf" | "writeln" => "write `write(x, eol)` to print a line",
         "input" | "readln" | "scanf" => "write `read[x]` to read a value",
         "length" | "len" | "size" => "the length of a list is written `|x|`",
+        "else" | "otherwise" | "default" => "the guard for all other cases is `& true ->`",
         "null" => "the pointer to nothing is `nil`",
         "break" | "continue" => "a `do` ends when none of its guards is true",
         "exit" | "halt" => "`stop` ends the program, and `return` a procedure",

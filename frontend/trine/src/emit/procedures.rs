@@ -3,6 +3,7 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;
 use uncol_ir::{Function, Module, Routine, Signature, Terminator, Type, Value};
+use uncol_source::Span;
 
 use super::runtime::{Action, Fault, Query};
 use super::types::narrowed;
@@ -20,19 +21,29 @@ impl Unit<'_> {
             let mut function =
                 Function::new(format!("{prefix}{name}"), self.signature(procedure, module));
             function.position = self.position(module, procedure.span);
-            if let Some(start) = function.position.map(|position| module.positions[position])
-                && procedure.name.is_some()
-                && listed.insert(procedure.span)
-            {
-                module.positions.routines.push(Routine {
-                    name: self.input.sources.snippet(procedure.span).to_owned(),
-                    file: start.file,
-                    first_line: start.line,
-                    last_line: self.input.sources.location(procedure.end).line,
-                });
+            if procedure.name.is_some() && listed.insert(procedure.span) {
+                self.add_routine(module, procedure.span, procedure.span, procedure.end);
             }
             self.functions.insert(procedure.id, module.add_function(function));
         }
+        for &(filling, name) in &self.input.program.owned_fillings {
+            if listed.contains(&name) {
+                let end = Span { start: filling.end, ..filling };
+                self.add_routine(module, name, filling, end);
+            }
+        }
+    }
+
+    /// Gives the lines from `first` to `last` the name at `name`, in a chain of calls.
+    fn add_routine(&mut self, module: &mut Module, name: Span, first: Span, last: Span) {
+        let Some(start) = self.position(module, first) else { return };
+        let start = module.positions[start];
+        module.positions.routines.push(Routine {
+            name: self.input.sources.snippet(name).to_owned(),
+            file: start.file,
+            first_line: start.line,
+            last_line: self.input.sources.location(last).line,
+        });
     }
 
     fn signature(&self, procedure: &Procedure, module: &mut Module) -> Signature {

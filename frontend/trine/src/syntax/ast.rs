@@ -33,6 +33,8 @@ pub struct Program {
     pub is_library: bool,
     /// Its first token.
     pub start: Span,
+    /// The fillings that only one procedure uses, each with the place of that one's name.
+    pub owned_fillings: Vec<(Span, Span)>,
 }
 
 #[derive(Debug, Default)]

@@ -83,6 +83,29 @@ refused!(
 );
 
 refused!(
+    guards,
+    in_block,
+    [
+        "if a < b -> skip\n| else -> skip fi",
+        "if a < b -> skip\n& write(a) fi",
+        "if a < b -> skip\n& -> write(a) fi",
+        "if a < b -> write(a)\n   a > b -> write(b)\nfi",
+        "do a = 1 -> a := 2\n   true -> stop\nod",
+    ]
+);
+
+refused!(
+    habits_of_pascal,
+    compile,
+    [
+        "Proc P(var a: Int)\n  (+ Var b: Int  b := a +)\nend P",
+        "Proc F(n: Int): Int\n  return n + 1\nend F",
+        "Proc F(n: Int) -> (Int)\n  F := n + 1\nend F",
+        "(+ Var r: Real\n   r := 5.\n   r := r + 1\n+)",
+    ]
+);
+
+refused!(
     brackets,
     compile,
     [
@@ -295,6 +318,12 @@ fn one_run_reports_independent_errors_in_source_order() {
    total := Twice(total) ++ \"!\"
    if totl > 0 -> write(Twice(totl, 1)) fi
 +)";
+    insta::assert_snapshot!(compile(source).messages);
+}
+
+#[test]
+fn a_wrong_name_after_end_hides_no_other_error() {
+    let source = "Proc A skip end B\nProc C skip end c\nProc D write(x) end D";
     insta::assert_snapshot!(compile(source).messages);
 }
 

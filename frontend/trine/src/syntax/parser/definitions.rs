@@ -8,9 +8,9 @@ use super::{Failed, Parse, Parser};
 use crate::Dialect;
 use crate::syntax::Keyword;
 use crate::syntax::ast::{
-    Block, BoxDefinition, Definition, Instance, Mode, Name, Procedure, Program,
+    Block, BoxDefinition, Definition, Group, Instance, Mode, Name, Procedure, Program,
 };
-use crate::syntax::token::Kind;
+use crate::syntax::token::{Kind, Token};
 
 const PROCEDURE: &str = "Proc Name[variables](values) -> (Type) ... end Name";
 
@@ -57,7 +57,7 @@ impl Parser<'_> {
             self.lose_track(Diagnostic::error(self.span(), message).note(note));
         }
         self.recovery.is_damaged |= block.is_err();
-        Program { block: block.unwrap_or_default(), is_library, start }
+        Program { block: block.unwrap_or_default(), is_library, start, owned_fillings: Vec::new() }
     }
 
     /// The files of the runtime, as one list of definitions.
@@ -71,6 +71,7 @@ impl Parser<'_> {
             block: Block { definitions: list.definitions, ..Block::default() },
             is_library: false,
             start,
+            owned_fillings: Vec::new(),
         }
     }
 
@@ -229,7 +230,11 @@ impl Parser<'_> {
             Ok(procedure) => procedure.result.is_some(),
             Err(Failed) => {
                 self.skip_until(start, |_| false);
-                self.tokens[start..self.at].iter().any(|token| token.kind == Kind::Arrow)
+                let shows_result = |pair: &[Token]| {
+                    pair[1].kind == Kind::Arrow
+                        || (pair[0].kind, pair[1].kind) == (Kind::Close, Kind::Colon)
+                };
+                self.tokens[start..self.at].windows(2).any(shows_result)
             }
         };
         let outer = std::mem::replace(&mut self.has_result, has_result);
@@ -253,9 +258,19 @@ impl Parser<'_> {
             .then(|| Name { symbol, span: self.bump().to(self.bump()) })
     }
 
+    fn parameters(&mut self) -> Parse<Group> {
+        if self.is_at(Keyword::Var) && matches!(self.ahead(1).kind, Kind::Name(_)) {
+            let note = "variable parameters stand in square brackets: `Proc P[x: Int](y: Int)`";
+            self.expected("a parameter's name", note);
+            self.recovery.is_damaged = true;
+            self.bump();
+        }
+        self.group()
+    }
+
     fn heading(&mut self, name: Name, is_traced: bool) -> Parse<Procedure> {
         let mut groups = |open| match self.is_at(open) {
-            true => self.enclosed_list(open, PROCEDURE, Self::group),
+            true => self.enclosed_list(open, PROCEDURE, Self::parameters),
             false => Ok(Vec::new()),
         };
         let (variables, values) = (groups(Kind::BracketOpen)?, groups(Kind::Open)?);
@@ -352,7 +367,11 @@ impl Parser<'_> {
         name: Option<Name>,
         inside: impl FnOnce(&mut Self) -> Parse<T>,
     ) -> Parse<(T, Span)> {
-        let (inside, has_end) = self.bracketed(opener, Keyword::End, inside)?;
+        let outer_count = self.open_definitions.len();
+        self.open_definitions.extend(name);
+        let bracketed = self.bracketed(opener, Keyword::End, inside);
+        self.open_definitions.truncate(outer_count);
+        let (inside, has_end) = bracketed?;
         let end = self.previous().span;
         let token = self.token();
         let has_name = matches!(token.kind, Kind::Name(_) | Kind::Word(_)) && !token.starts_line;
@@ -373,7 +392,13 @@ impl Parser<'_> {
                         .note(
                             "the name after `end` repeats the definition's name, letter for letter",
                         );
-                self.lose_track(error);
+                // An `end` that may be meant for a definition further out leaves the nesting unsure.
+                let is_outer = |outer: &Name| token.kind == Kind::Name(outer.symbol);
+                if has_name && !self.open_definitions.iter().any(is_outer) {
+                    self.report(error);
+                } else {
+                    self.lose_track(error);
+                }
             }
             _ if has_end && has_name => _ = self.bump(),
             _ => {}

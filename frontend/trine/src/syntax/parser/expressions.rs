@@ -164,6 +164,10 @@ impl Parser<'_> {
                 selectors
                     .extend(indices.into_iter().map(|it| Selector::Index(it, self.since(start))));
             }
+            (Kind::Dot, _) if self.is_at_bare_point() => {
+                let note = "a Real needs a digit after its point, as in `5.0`";
+                return Err(self.report(Diagnostic::error(start, "unexpected `.`").note(note)));
+            }
             (Kind::Dot, _) => {
                 self.bump();
                 selectors.push(Selector::Field(self.name("x.field` or `x.(index)")?));

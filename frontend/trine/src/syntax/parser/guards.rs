@@ -2,7 +2,7 @@
 
 use uncol_source::Diagnostic;
 
-use super::recovery::is_closer;
+use super::recovery::{ends_statements, is_closer, starts_definition};
 use super::{Parse, Parser};
 use crate::Dialect;
 use crate::syntax::Keyword;
@@ -57,6 +57,12 @@ impl Parser<'_> {
     /// A guard with its statements, unless the guard is broken.
     fn guarded<G>(&mut self, guard: fn(&mut Self) -> Parse<G>) -> Parse<Option<Guarded<G>>> {
         let start = self.at;
+        if self.lacks_guard() {
+            let note = "each `|` or `&` needs a guard; the one for all other cases is `& true ->`";
+            self.expected("a guard", note);
+            self.eat(Kind::Arrow);
+            return self.statements().map(|_| None);
+        }
         let guard = guard(self).and_then(|guard| self.arrow().map(|()| guard));
         if guard.is_err() {
             self.skip_until(start.saturating_sub(1), |kind| kind == Kind::Arrow);
@@ -69,6 +75,46 @@ impl Parser<'_> {
         }
         let body = self.statements()?;
         Ok(guard.ok().map(|guard| Guarded { guard, body }))
+    }
+
+    /// Whether an arrow or a statement comes straight after a `|` or a `&`.
+    fn lacks_guard(&self) -> bool {
+        let is_also_value = self.is_at(Keyword::Ref) || self.is_at(Keyword::System);
+        matches!(self.previous().kind, Kind::Bar | Kind::Ampersand)
+            && (self.is_at(Kind::Arrow) || self.starts_keyword_statement() && !is_also_value)
+    }
+
+    /// Whether the statement here is a guard that lacks its `|`: it starts a line that has an
+    /// arrow, with only the signs of an expression before that.
+    pub(super) fn is_at_loose_guard(&self) -> bool {
+        let is_in_guards =
+            matches!(self.recovery.closers.last(), Some(Kind::Word(Keyword::Fi | Keyword::Od)));
+        let ends_guard = |&distance: &usize| {
+            let token = self.ahead(distance);
+            distance > 0 && token.starts_line
+                || matches!(token.kind, Kind::Arrow | Kind::Assign)
+                || ends_statements(token.kind)
+                || starts_definition(token.kind)
+                || Self::form(token.kind).is_some()
+        };
+        is_in_guards
+            && self.token().starts_line
+            && !self.is_at_foreign_word()
+            && (0..).find(ends_guard).is_some_and(|distance| {
+                let token = self.ahead(distance);
+                token.kind == Kind::Arrow && !token.starts_line
+            })
+    }
+
+    /// Reports and skips a guard that lacks its `|`.
+    pub(super) fn skip_loose_guard(&mut self) {
+        let error = Diagnostic::error(self.span(), "this guard needs a `|` or a `&` before it");
+        self.report(
+            error.note("`|` separates guards of equal standing, and `&` those tried in order"),
+        );
+        while !self.eat(Kind::Arrow) && !self.is_at(Kind::End) {
+            self.bump();
+        }
     }
 
     pub(super) fn communication(&mut self) -> Parse<Communication> {

@@ -11,11 +11,12 @@ mod slips;
 mod statements;
 mod types;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use uncol_source::{Diagnostic, FileId, Sources, Span};
 
 use super::ast::{Name, Path, Program};
 use super::files::{Files, weight};
+use super::holes::Filling;
 use super::token::{Kind, Token};
 use super::{Names, Symbol};
 use crate::Dialect;
@@ -46,15 +47,17 @@ pub fn parse(
         depth: 0,
         tokens_left: files.size + limits::EXPANSION.most,
         open_files: Vec::new(),
-        used_holes: FxHashSet::default(),
+        used_holes: FxHashMap::default(),
+        open_definitions: Vec::new(),
         has_result: false,
         recovery: Recovery::default(),
         diagnostics,
     };
-    let program = match dialect {
+    let mut program = match dialect {
         Dialect::Standard => parser.program(roots[0]),
         Dialect::Runtime => parser.library(roots),
     };
+    program.owned_fillings = parser.owned_fillings();
     parser.check_unused_fillings();
     (!parser.recovery.is_damaged && !files.fillings.is_damaged).then_some(program)
 }
@@ -72,7 +75,10 @@ struct Parser<'a> {
     tokens_left: usize,
     /// The chain of includes that leads here.
     open_files: Vec<FileId>,
-    used_holes: FxHashSet<Symbol>,
+    /// Each with the name of the definition that holds all its uses, if one does.
+    used_holes: FxHashMap<Symbol, Option<Span>>,
+    /// The names of the procedures, processes, boxes and system around this place.
+    open_definitions: Vec<Name>,
     /// Whether `return` takes an operand here.
     has_result: bool,
     recovery: Recovery,
@@ -233,7 +239,10 @@ impl<'a> Parser<'a> {
         parse: impl FnOnce(&mut Self) -> Parse<T>,
     ) -> Parse<Option<T>> {
         let site = self.bump();
-        let is_first = self.used_holes.insert(text);
+        let is_first = !self.used_holes.contains_key(&text);
+        let user = self.open_definitions.last().map(|name| name.span);
+        let owner = self.used_holes.entry(text).or_insert(user);
+        *owner = user.filter(|_| *owner == user);
         let Some(filling) = self.files.fillings.table.get(&text) else {
             if is_first && !self.files.fillings.is_damaged {
                 let warning = Diagnostic::warning(site, "this hole is not filled")
@@ -265,13 +274,21 @@ impl<'a> Parser<'a> {
         Err(self.expected("the end of the filling", note))
     }
 
+    fn owned_fillings(&self) -> Vec<(Span, Span)> {
+        let owned = |(text, filling): (&Symbol, &Filling)| {
+            let last = filling.tokens.iter().rev().nth(1)?;
+            Some((filling.hole.to(last.span), (*self.used_holes.get(text)?)?))
+        };
+        self.files.fillings.table.iter().filter_map(owned).collect()
+    }
+
     /// Warns of the fillings that no hole has asked for. They must still be well formed.
     fn check_unused_fillings(&mut self) {
         if self.recovery.is_damaged || self.diagnostics.iter().any(Diagnostic::is_error) {
             return;
         }
         let fillings = self.files.fillings.table.iter();
-        let unused: Vec<_> = fillings.filter(|it| !self.used_holes.contains(it.0)).collect();
+        let unused: Vec<_> = fillings.filter(|it| !self.used_holes.contains_key(it.0)).collect();
         for (_, filling) in unused {
             if !self.is_well_formed(&filling.tokens, filling.hole) {
                 let message = "this filling is neither a type, a value nor statements";

@@ -54,6 +54,10 @@ impl Parser<'_> {
         Err(Failed)
     }
 
+    pub(super) fn is_at_foreign_word(&self) -> bool {
+        matches!(self.kind(), Kind::Name(it) if advice_for(&self.names[it].to_lowercase()).is_some())
+    }
+
     /// Reports and skips semicolons. Only the first of a program is reported.
     pub(super) fn skip_semicolons(&mut self) {
         while self.is_at(Kind::Semicolon) {
@@ -80,6 +84,12 @@ impl Parser<'_> {
     pub(super) fn is_at_pair(&self, first: Kind, second: Kind) -> bool {
         let next = self.ahead(1);
         self.is_at(first) && next.kind == second && next.span.start == self.span().end
+    }
+
+    /// Whether the point here ends a number, as in `5.`.
+    pub(super) fn is_at_bare_point(&self) -> bool {
+        let number = self.previous();
+        matches!(number.kind, Kind::Int(_)) && number.span.end == self.span().start
     }
 
     /// Takes a relation as other languages spell it.

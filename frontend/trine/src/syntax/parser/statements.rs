@@ -9,7 +9,7 @@ use crate::syntax::Keyword;
 use crate::syntax::ast::{Block, Expr, ExprKind, FileOp, Guarded, Stmt, StmtKind};
 use crate::syntax::token::Kind;
 
-type Form<'a> = fn(&mut Parser<'a>) -> Parse<StmtKind>;
+pub(super) type Form<'a> = fn(&mut Parser<'a>) -> Parse<StmtKind>;
 
 /// Whether `kind`, after a variable, shows that an assignment or a swap has begun.
 fn follows_target(kind: Kind) -> bool {
@@ -30,6 +30,8 @@ impl<'a> Parser<'a> {
                 return Ok(statements);
             } else if ends_statements(self.kind()) {
                 self.stray();
+            } else if !statements.is_empty() && self.is_at_loose_guard() {
+                self.skip_loose_guard();
             } else if let Ok(statement) = self.nested(Self::statement) {
                 statements.push(statement);
             } else {
@@ -86,7 +88,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The parser for the rest of the statement that `first` starts.
-    fn form(first: Kind) -> Option<Form<'a>> {
+    pub(super) fn form(first: Kind) -> Option<Form<'a>> {
         Some(match first {
             Kind::Predicate | Kind::Word(Keyword::Skip) => |_| Ok(StmtKind::Skip),
             Kind::BlockOpen => Self::block,
