@@ -58,6 +58,26 @@ pub struct Uart {
     pub address: u32,
     /// What sets its baud rate. Without one, the rate stays as it is.
     pub divisor: Option<u16>,
+    /// What wakes the processor for input. Without it, the driver polls all the time.
+    pub interrupt: Option<Interrupt>,
+}
+
+/// A line into a platform-level interrupt controller, whose first context is the processor's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Interrupt {
+    /// The controller's address.
+    pub controller: u32,
+    /// The line's number, from 1 to 1023.
+    pub source: u32,
+}
+
+impl Interrupt {
+    /// The addresses of the line's priority, of its bit to enable, and of the register to claim it.
+    pub fn registers(self) -> [u32; 3] {
+        [4 * self.source, 0x2000 + self.source / 32 * 4, 0x20_0004]
+            .map(|offset| self.controller.wrapping_add(offset))
+    }
 }
 
 /// A design of serial port.
@@ -226,7 +246,14 @@ impl Board {
         let fits = u64::from(stack) + u64::from(heap.unwrap_or(0)) <= ram.size.into();
         require(fits, "`ram.stack` and `ram.heap` take more than `ram.size`".to_owned())?;
 
+        let is_line = |interrupt: Interrupt| (1..1024).contains(&interrupt.source);
+        require(
+            self.uart.interrupt.is_none_or(is_line),
+            "`uart.interrupt.source` must be from 1 to 1023".to_owned(),
+        )?;
         let mut devices = vec![("uart.address", self.uart.address)];
+        let controller = self.uart.interrupt.into_iter().flat_map(Interrupt::registers);
+        devices.extend(controller.map(|address| ("uart.interrupt.controller", address)));
         devices.extend(self.timer.map(|timer| ("timer.address", timer.address)));
         devices.extend(self.setup.iter().map(|step| ("setup.address", step.address)));
         if let Exit::TestDevice { address } = self.exit {

@@ -7,6 +7,9 @@ use uncol_ir::{
 
 use crate::{Board, UartKind, settings};
 
+/// The procedure that the drivers call while they wait for input.
+pub(crate) const SLEEP: &str = "rt.Board.Sleep";
+
 impl Board {
     /// The library that defines the box `Sys` for this board.
     pub fn drivers(&self) -> Result<Module, postcard::Error> {
@@ -26,6 +29,9 @@ impl Board {
             code.ret(Some(constant));
             code.finish();
         }
+        // Start-up code can replace it only if it is not inlined.
+        let sleep = library.import(SLEEP, Signature::default());
+        library.functions[sleep].attributes.cold = self.uart.interrupt.is_some();
         Ok(library)
     }
 }

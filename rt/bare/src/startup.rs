@@ -8,7 +8,8 @@ use uncol_rv32::object::{Object, Section, SectionKind, SymbolId};
 use uncol_rv32::{LEAST_INT, STACK_LIMIT, symbols};
 
 use crate::board::NOTE;
-use crate::{Board, Exit, Step, Uart, UartKind, settings};
+use crate::drivers::SLEEP;
+use crate::{Board, Exit, Interrupt, Step, Uart, UartKind, settings};
 
 /// The status after the processor has trapped, which checked code never makes it do.
 pub const FAULT_STATUS: u8 = 70;
@@ -40,8 +41,35 @@ impl Board {
 
         trap_handler(self.exit, exit).code.define(object, trap);
         exit_routine(self.exit, object).code.define(object, exit);
+        let sleep = object.symbols.iter().find(|(_, symbol)| symbol.name == SLEEP);
+        if let Some(((sleep, _), interrupt)) = sleep.zip(self.uart.interrupt) {
+            sleep_routine(&self.uart, interrupt).code.define(object, sleep);
+        }
         object.sections.push(Section::new(NOTE, SectionKind::Note, 1, self.text.clone().into()));
     }
+}
+
+/// Stops the processor until the UART has a byte, or has had one since the last call. Polling
+/// instead would keep an emulator from delivering it. Interrupts stay off, so nothing traps.
+fn sleep_routine(uart: &Uart, interrupt: Interrupt) -> Routine {
+    const EXTERNAL: i32 = 1 << 11;
+    let [priority, enable, claim] = interrupt.registers();
+    let mut sleep = Routine::default();
+    sleep.write(Opcode::Sw, priority, 1);
+    sleep.write(Opcode::Sw, enable, 1 << (interrupt.source % 32));
+    match uart.kind {
+        UartKind::Ns16550 => sleep.write(Opcode::Sb, uart.address.wrapping_add(1), 1),
+        UartKind::Sifive => sleep.write(Opcode::Sw, uart.address.wrapping_add(16), 2),
+    }
+    sleep.code.number(Reg::A0, EXTERNAL);
+    sleep.code.plain(Instruction::immediate(Opcode::Csrrw, Reg::ZERO, Reg::A0, MIE));
+    sleep.code.plain(Instruction::bare(Opcode::Wfi));
+    sleep.code.plain(Instruction::immediate(Opcode::Csrrw, Reg::ZERO, Reg::ZERO, MIE));
+    let offset = sleep.reach(claim);
+    sleep.code.plain(Instruction::immediate(Opcode::Lw, Reg::A0, DEVICE, offset));
+    sleep.code.plain(Instruction::store(Opcode::Sw, Reg::A0, DEVICE, offset));
+    sleep.code.plain(Instruction::immediate(Opcode::Jalr, Reg::ZERO, Reg::RA, 0));
+    sleep
 }
 
 fn trap_handler(kind: Exit, exit: SymbolId) -> Routine {

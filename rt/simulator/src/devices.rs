@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use uncol_bare::{Board, Exit, Timer, Uart, UartKind};
+use uncol_bare::{Board, Exit, Interrupt, Timer, Uart, UartKind};
 
 use crate::{Fault, Stop};
 
@@ -29,6 +29,9 @@ pub(crate) struct Devices {
 impl Devices {
     pub fn new(board: &Board) -> Self {
         let mut registers = BTreeMap::<u32, (u32, u32)>::new();
+        for address in board.uart.interrupt.into_iter().flat_map(Interrupt::registers) {
+            registers.insert(address, (0, 0));
+        }
         for step in &board.setup {
             registers.entry(step.address).or_default().1 |= step.wait.unwrap_or(0);
         }

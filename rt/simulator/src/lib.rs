@@ -47,7 +47,7 @@ pub enum Fault {
 pub enum Stop {
     /// It has run all the instructions that it was allowed.
     Paused,
-    /// It keeps asking the UART for a byte, and none is there.
+    /// It waits for a byte to reach the UART.
     Starved,
     /// The program has ended with this status.
     Exited(u8),

@@ -10,6 +10,9 @@ use crate::{Fault, LoadError, Stop};
 
 /// Where writes to `zero` go.
 const SINK: u8 = 32;
+/// The control register that enables interrupts, and where its value is kept.
+const MIE: u32 = 0x304;
+const ENABLED: usize = 33;
 
 /// An instruction that is ready to run.
 #[derive(Clone, Copy)]
@@ -143,9 +146,14 @@ impl Processor {
                 Opcode::Rem if b == 0 => a,
                 Opcode::Rem => (a as i32).wrapping_rem(b as i32) as u32,
                 Opcode::Remu => a.checked_rem(b).unwrap_or(a),
-                // Nothing traps or interrupts, so control registers ignore writes and read as 0.
+                Opcode::Csrrw if imm == MIE => std::mem::replace(&mut registers[ENABLED], a),
+                // Nothing traps, so the other control registers ignore writes and read as 0.
                 Opcode::Csrrw | Opcode::Csrrs | Opcode::Csrrc | Opcode::Fence => 0,
                 Opcode::Csrrwi | Opcode::Csrrsi | Opcode::Csrrci => 0,
+                Opcode::Wfi if registers[ENABLED] != 0 => {
+                    (index, left) = (next, left - 1);
+                    break Stop::Starved;
+                }
                 Opcode::Wfi => break Stop::Exited(registers[usize::from(Reg::A0.number())] as u8),
                 Opcode::Ebreak if devices.exit == (Exit::Semihosting {}) => {
                     break semihost(registers, memory);
