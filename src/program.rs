@@ -81,8 +81,11 @@ impl Program {
             let runtime = uncol_runtime::library().map_err(Error::internal)?;
             let own = target.libraries()?;
             let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
-            let (program, machine) =
+            let (mut program, machine) =
                 (linkage::select(&self.module, target, form), target.machine());
+            if program.debug && level == OptLevel::O0 && target.emits().contains(&Emit::LlvmIr) {
+                uncol_lower::keep_variables(&mut program);
+            }
             let mut low = uncol_lower::lower(program, &libraries, &machine, level, observe)
                 .map_err(|error| self.refusal(&error, target))?;
             self.check_externals(&low, target, form)?;

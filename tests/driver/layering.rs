@@ -18,7 +18,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("rt/bare", &["middle/ir", "backends/rv32"]),
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),
     ("rt", &["middle/ir"]),
-    ("xtask", &[]),
+    ("xtask", &["backends/llvm"]),
     ("tests/fuzz", &[""]),
 ];
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
 use uncol::{Emit, OptLevel, RunOptions, Streams, Target, targets};
-use uncol_ir::Module;
+use uncol_ir::{Module, WordSize};
 use uncol_llvm::Triple;
 
 const LEVELS: [OptLevel; 3] = [OptLevel::O0, OptLevel::O1, OptLevel::O2];
@@ -50,6 +50,22 @@ fn endless_recursion_overflows() {
 #[test]
 fn the_chain_of_calls_is_exact() {
     check_everywhere(include_str!("ir/call-chain.uir.in"), 0);
+}
+
+/// Such a program goes through another code generator of LLVM's.
+#[test]
+fn a_program_with_a_huge_function_works() {
+    let stores = "store i32 @cell, 1 volatile\n".repeat(30_001);
+    let huge = format!("function @huge() {{\n{stores}return\n}}\n");
+    for target in triples() {
+        // On 32-bit ARM that generator keeps frame pointers, at which a walk ends.
+        let text = match target.machine().word {
+            WordSize::Bits32 => include_str!("ir/tail-calls.uir.in"),
+            WordSize::Bits64 => include_str!("ir/call-chain.uir.in"),
+        };
+        let status = status(&format!("{text}{huge}"), target.as_ref(), OptLevel::O0);
+        assert_eq!(status, 0, "on {}", target.name());
+    }
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The LLVM back end on every triple, and the executables that it makes.
 
+mod border;
 mod code;
+mod debugger;
 mod files;
 mod process;
 
@@ -11,12 +13,17 @@ use tempfile::TempDir;
 
 const UNCOL: &str = env!("CARGO_BIN_EXE_uncol");
 
-/// A folder with a TRINE program, built for this machine as `program`.
+/// A folder to build and run programs in.
 struct Built(TempDir);
 
 impl Built {
+    fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With `source` in `program.tri`, built for this machine as `program`.
     fn new(source: &str) -> Self {
-        let built = Self(tempfile::tempdir().unwrap());
+        let built = Self::empty();
         std::fs::write(built.path("program.tri"), source).unwrap();
         let build = built.shell(&format!("'{UNCOL}' build program.tri --target native"));
         assert!(build.status.success(), "{}", errors(&build));

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Result, ensure};
+use uncol_llvm::Triple;
 
 /// A Debian package, and how to tell on any system that what it provides is there.
 #[derive(Clone)]
@@ -57,30 +58,22 @@ impl Package {
 
 /// What it takes to build for `target` and to run the result.
 pub fn of_target(target: &str) -> Vec<Package> {
-    let processor = match target.split_once("-linux-") {
-        Some((processor, _)) if processor != std::env::consts::ARCH => processor,
+    let triple = match Triple::named(target) {
+        Some(triple) if !triple.is_host() => triple,
         None if target != "native" => return Vec::new(),
         _ => return vec![LLVM, LLD],
     };
-    let debian = match processor {
-        "x86_64" => "amd64",
-        "aarch64" => "arm64",
-        "arm" => "armhf",
-        same => same,
-    };
-    let library = |name, path: String| Package {
-        name: format!("{name}-{debian}-cross").into(),
+    let [c, gcc] = triple.cross_libraries;
+    let library = |name: &'static str, path: String| Package {
+        name: name.into(),
         sign: Sign::Path(path.into()),
     };
     vec![
         LLVM,
         LLD,
-        library("libc6-dev", format!("/usr/{target}/lib/libc.a")),
-        library("libgcc-12-dev", format!("/usr/lib/gcc-cross/{target}")),
-        Package {
-            name: "qemu-user".into(),
-            sign: Sign::Program(format!("qemu-{processor}").into()),
-        },
+        library(c, format!("/usr/{target}/lib/libc.a")),
+        library(gcc, format!("/usr/lib/gcc-cross/{target}")),
+        Package::of("qemu-user", triple.emulator),
     ]
 }
 

@@ -8,18 +8,19 @@ use inkwell::targets::{
 };
 use uncol_ir::{FuncId, Level, Module};
 
+use crate::plan::is_huge;
 use crate::translate::translate;
 use crate::{Effort, Error, Job, Output, Result, Triple, call_table};
 
 /// Compiles verified low IR that has been joined with the host's runtime, where `main` is the
-/// function that the C library starts.
-pub fn compile(module: &Module, main: FuncId, job: &Job) -> Result<Vec<u8>> {
+/// function that the C library starts. A library has none.
+pub fn compile(module: &Module, main: Option<FuncId>, job: &Job) -> Result<Vec<u8>> {
     let triple = Triple::named(&job.triple).ok_or(Error::ForeignJob)?;
     if module.level != Level::Low(triple.word) {
         let (name, bits) = (triple.name, triple.word.bytes() * 8);
         return Err(Error::Unsupported(format!("{name} needs low IR with {bits}-bit words")));
     }
-    let machine = target_machine(triple, job.effort)?;
+    let machine = target_machine(triple, generator_level(module, job.effort))?;
     let context = Context::create();
     let code = context.create_module("program");
     code.set_triple(&machine.get_triple());
@@ -39,14 +40,20 @@ pub fn compile(module: &Module, main: FuncId, job: &Job) -> Result<Vec<u8>> {
     }
 }
 
-fn target_machine(triple: &Triple, effort: Effort) -> Result<TargetMachine> {
-    Target::initialize_all(&InitializationConfig::default());
-    let name = TargetTriple::create(triple.llvm_triple);
-    let level = match effort {
-        // LLVM's lowest level spills every value, and its frames are too large to recurse deeply.
+/// LLVM's lowest level spills every value, which makes frames too large for deep recursion. So it
+/// serves only where nothing else ends in good time.
+fn generator_level(module: &Module, effort: Effort) -> OptimizationLevel {
+    let mut bodies = module.functions.values().filter_map(|function| function.body.as_ref());
+    match effort {
+        _ if bodies.any(is_huge) => OptimizationLevel::None,
         Effort::None | Effort::Some => OptimizationLevel::Less,
         Effort::Full => OptimizationLevel::Default,
-    };
+    }
+}
+
+fn target_machine(triple: &Triple, level: OptimizationLevel) -> Result<TargetMachine> {
+    Target::initialize_all(&InitializationConfig::default());
+    let name = TargetTriple::create(triple.llvm_triple);
     let (cpu, features) = (triple.cpu, triple.features);
     Target::from_triple(&name)?
         .create_target_machine(&name, cpu, features, level, RelocMode::PIC, CodeModel::Default)

@@ -63,7 +63,8 @@ primitives! {
     /// Notes the chain of active calls, inlined ones included, and gives its length. It starts
     /// with the innermost code that has a position. A board gives 0.
     CallDepth() -> I32;
-    /// `index`: the site of that entry in the chain that `CallDepth` noted.
+    /// `index`: the site of that entry in the chain that `CallDepth` noted, whose calls must
+    /// still be active.
     CallSite(I32) -> I32;
     /// `path, mode`: opens the file named by UTF-8 text that ends in a zero byte, and gives its
     /// stream. Mode 0 reads, 1 replaces and 2 appends. A replaced file stays as it was until

@@ -1,6 +1,7 @@
 //! The way from high IR to low IR: all that is done once for every language and every target.
 
 mod calls;
+mod debug;
 mod edit;
 mod error;
 mod expand;
@@ -13,6 +14,7 @@ use uncol_ir::{Level, Module, Target};
 pub use uncol_optimise::OptLevel;
 use uncol_optimise::{optimise, prune};
 
+pub use crate::debug::keep_variables;
 pub use crate::error::LowerError;
 
 /// Turns a high `program` into low IR for `target`, with what it reaches of the `libraries`.

@@ -6,8 +6,8 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    Body, Callee, Constant, Contents, ConvertOp, Datum, FuncId, Function, Global, HighOp, Module,
-    Op, Signature, Type, WordSize,
+    Body, Callee, Constant, Contents, ConvertOp, Datum, FuncId, Function, FunctionBuilder, Global,
+    HighOp, Module, Op, Signature, Type, WordSize,
 };
 
 /// The high IR of the sources in `trine/`.
@@ -15,6 +15,9 @@ const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/host.bin"));
 
 /// The procedure that prepares the process and starts the program's entry.
 const MAIN: &str = "rt.Start.Main";
+
+/// The procedure that does so for a call from C.
+const ENTER: &str = "rt.Start.Enter";
 
 /// The procedure whose calls stand for C strings.
 const STRING: &str = "rt.Libc.String";
@@ -30,12 +33,12 @@ pub enum LinkError {
     Damaged,
 }
 
-/// Defines the primitives that the low IR `program` declares, and gives the function with which
-/// its executable starts.
+/// Defines the primitives that the low IR `program` declares, and prepares its exports for
+/// calls from C. If it has an entry, gives the function with which its executable starts.
 ///
 /// What stays without a body is the back end's to supply: `Sys'Copy`, `Sys'Clear`, and the
 /// procedures of the boxes `Libc` and `Code`.
-pub fn link(program: &mut Module) -> Result<FuncId, LinkError> {
+pub fn link(program: &mut Module) -> Result<Option<FuncId>, LinkError> {
     let word = program.level.word().ok_or(LinkError::NotLow)?;
     let library: Module = postcard::from_bytes(LIBRARY).map_err(|_| LinkError::Damaged)?;
     let primitives: Vec<(FuncId, FuncId)> = (program.functions.iter())
@@ -50,12 +53,34 @@ pub fn link(program: &mut Module) -> Result<FuncId, LinkError> {
         globals: SecondaryMap::new(),
         pending: primitives,
     };
-    let main = linker.function(library.function_named(MAIN).ok_or(LinkError::Damaged)?);
+    let named = |name| library.function_named(name).ok_or(LinkError::Damaged);
+    let (main, enter) = (named(MAIN)?, named(ENTER)?);
+    let main = linker.program.entry.map(|_| linker.function(main));
+    for id in linker.program.functions.keys() {
+        if linker.program.functions[id].is_exported() {
+            let enter = linker.function(enter);
+            wrap_export(linker.program, id, enter);
+        }
+    }
     while let Some((source, copy)) = linker.pending.pop() {
         let body = library.functions[source].body.clone();
         linker.program.functions[copy].body = body.map(|body| linker.adapt(body));
     }
     Ok(main)
+}
+
+/// Gives the symbol of `export` to a new function, which calls `enter` first.
+fn wrap_export(program: &mut Module, export: FuncId, enter: FuncId) {
+    let inner = &mut program.functions[export];
+    let outer = Function::new(format!("{}.entered", inner.name), inner.signature.clone());
+    let outer = Function { symbol: inner.symbol.take(), ..outer };
+    let outer = program.add_function(outer);
+    let mut builder = FunctionBuilder::new(program, outer);
+    builder.call(enter, &[]);
+    let args = builder.body.params().to_vec();
+    let result = builder.call(export, &args);
+    builder.ret(result);
+    builder.finish();
 }
 
 /// Copies into a program the part of the library that it reaches.

@@ -7,14 +7,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use uncol_ir::Module;
 use uncol_llvm::Triple;
 
 use super::find_program;
 use crate::error::describe;
 use crate::{Error, Result};
 
-/// Gives the executable for `object`.
-pub(super) fn link(object: &[u8], triple: &Triple) -> Result<Vec<u8>> {
+/// Gives the executable for `object`, which is the code of `module`.
+pub(super) fn link(object: &[u8], triple: &Triple, module: &Module) -> Result<Vec<u8>> {
     let linker = find_linker(triple)?;
     let libraries = Libraries::new(triple);
     let scratch = tempfile::Builder::new().prefix("uncol").tempdir().map_err(no_scratch)?;
@@ -22,7 +23,8 @@ pub(super) fn link(object: &[u8], triple: &Triple) -> Result<Vec<u8>> {
     fs::write(&input, object).map_err(no_scratch)?;
 
     let mut command = Command::new(&linker);
-    command.args(["-m", triple.linker_emulation, "--gc-sections", "--strip-debug"]);
+    command.args(["-m", triple.linker_emulation, "--gc-sections"]);
+    command.args((!module.debug).then_some("--strip-debug"));
     command.args(["--eh-frame-hdr", "-z", "noexecstack", "-z", "relro", "-o"]).arg(&output);
     let (start, rest): (_, &[_]) = if triple.is_host() {
         command.args(["-pie", "--dynamic-linker", triple.loader]);
@@ -35,13 +37,24 @@ pub(super) fn link(object: &[u8], triple: &Triple) -> Result<Vec<u8>> {
     for name in rest {
         command.arg(libraries.file(name)?);
     }
+    let calls_c = module.functions.values().any(|it| it.symbol.is_some() && it.body.is_none());
+    if calls_c {
+        command.arg(libraries.file(if triple.is_host() { "libm.so" } else { "libm.a" })?);
+    }
     command.arg("--end-group").arg(libraries.file("crtn.o")?);
 
     let failure = |why: &str| {
         let cause = format!("`{}` could not link for {}: {why}", linker.display(), triple.name);
+        if calls_c && why.contains("undefined") {
+            return Error::usage(
+                cause,
+                "build with `--emit obj`, and link that and C's code with `cc`",
+            );
+        }
         Error::usage(cause, format!("check that `lld-19` and {} are installed", libraries.packages))
     };
-    let outcome = command.output().map_err(|error| failure(&describe(&error)))?;
+    let outcome =
+        command.env("LC_ALL", "C").output().map_err(|error| failure(&describe(&error)))?;
     if !outcome.status.success() {
         return Err(failure(String::from_utf8_lossy(&outcome.stderr).trim()));
     }

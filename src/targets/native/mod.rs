@@ -75,7 +75,7 @@ impl Target for Linux {
             memory: Memory::default(),
         };
         let output = compiler::compile(&job, module)?;
-        if form == Emit::Exe { linker::link(&output, self.triple) } else { Ok(output) }
+        if form == Emit::Exe { linker::link(&output, self.triple, module) } else { Ok(output) }
     }
 
     fn recognises(&self, file: &[u8]) -> bool {

@@ -7,7 +7,7 @@
 //! - the entries by rising offset, each of which holds up to the next: an offset in the code, the
 //!   size of the frame (0 ends a walk), the return address's offset from the stack pointer, and the
 //!   offset of a chain in the table;
-//! - the chains: sites, innermost first, ended by 0.
+//! - the chains, each a number of sites and then those sites, innermost first.
 
 mod elf;
 mod frames;
@@ -90,12 +90,13 @@ fn sites_at(lines: &addr2line::Context<Reader>, address: u64) -> Result<Vec<u32>
 fn lay_out(stretches: &[(u64, Stretch)], anchor: u32) -> Vec<u32> {
     let chains_start = EMPTY.len() + ENTRY_BYTES * stretches.len();
     let mut table = vec![stretches.len() as u32, anchor];
-    let mut chains = Vec::new();
+    let mut chains: Vec<u32> = Vec::new();
     let mut known = FxHashMap::default();
     for (address, Stretch { frame, sites }) in stretches {
         let chain = *known.entry(sites).or_insert_with(|| {
             let offset = chains_start + size_of_val(&chains[..]);
-            chains.extend(sites.iter().copied().chain([0]));
+            chains.push(sites.len() as u32);
+            chains.extend(sites);
             offset as u32
         });
         table.extend([(address - CODE_START) as u32, frame.size, frame.return_address, chain]);

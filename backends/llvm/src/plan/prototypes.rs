@@ -7,10 +7,10 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    Body, Callee, Constant, Contents, Datum, FuncId, Module, Op, Signature, Target, Terminator,
-    Type, Value, WordSize,
+    Body, Callee, FuncId, Module, Op, Signature, Target, Terminator, Type, Value, WordSize,
 };
 
+use super::address_taken;
 use crate::{Error, Result};
 
 /// The parameters of a class: its words, then its doubles. A member's arguments fill each of
@@ -147,24 +147,4 @@ impl Prototypes {
 
 fn call_signature(body: &Body, args: &[Value], result: Option<Type>) -> Signature {
     Signature::new(args.iter().map(|&arg| body.type_of(arg)).collect::<Vec<_>>(), result)
-}
-
-/// The functions whose addresses the code or the data mention, some of them repeatedly.
-fn address_taken(module: &Module) -> Vec<FuncId> {
-    let mut taken = Vec::new();
-    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
-        body.for_each_operand(|&value| {
-            if let Some(Constant::Function(id)) = body.constant_of(value) {
-                taken.push(id);
-            }
-        });
-    }
-    for global in module.globals.values() {
-        let Contents::Constant(data) = &global.contents else { continue };
-        taken.extend(data.iter().filter_map(|datum| match datum {
-            Datum::Function(id) => Some(*id),
-            _ => None,
-        }));
-    }
-    taken
 }

@@ -1,7 +1,7 @@
 //! Calls, and the passing of arguments in the registers of a [`Prototype`].
 
 use inkwell::attributes::AttributeLoc;
-use inkwell::debug_info::DIScope;
+use inkwell::debug_info::DILocation;
 use inkwell::types::{BasicTypeEnum, FunctionType};
 use inkwell::values::{
     BasicMetadataValueEnum, BasicValue, BasicValueEnum, CallSiteValue, IntValue, LLVMTailCallKind,
@@ -14,13 +14,11 @@ use super::{Unit, not_low};
 use crate::Result;
 use crate::plan::Prototype;
 
-/// Where a call is made.
-#[derive(Clone, Copy)]
-pub(super) struct Place<'c> {
-    /// The calling function.
-    pub scope: DIScope<'c>,
-    pub position: Option<Position>,
-}
+/// LLVM would lose the positions of what it inlined into a function without any.
+const KEEPS_POSITIONS: &[&str] = &["noinline"];
+
+/// Where a call is made, unless its function has no positions.
+pub(super) type Place<'c> = Option<DILocation<'c>>;
 
 impl<'c> Unit<'_, 'c> {
     pub(super) fn function_type(
@@ -61,7 +59,12 @@ impl<'c> Unit<'_, 'c> {
     ) -> Result<CallSiteValue<'c>> {
         let address = self.functions[id].as_global_value().as_pointer_value();
         let result = self.module.functions[id].signature.result;
-        self.call_address(address, self.prototypes.of_function(id), result, args, place)
+        let call =
+            self.call_address(address, self.prototypes.of_function(id), result, args, place)?;
+        if place.is_none() && self.origins[id].is_some() {
+            self.mark_call(call, KEEPS_POSITIONS);
+        }
+        Ok(call)
     }
 
     pub(super) fn mark_call(&self, call: CallSiteValue<'c>, attributes: &[&str]) {
@@ -85,9 +88,10 @@ impl<'c> Unit<'_, 'c> {
     ) -> Result<CallSiteValue<'c>> {
         let registers = self.registers(class, args)?;
         let ty = self.function_type(class, result);
-        self.builder.set_current_debug_location(self.lines.location(place.scope, place.position));
         let call = self.builder.build_indirect_call(ty, address, &registers, "")?;
-        self.builder.unset_current_debug_location();
+        let inst = call.try_as_basic_value();
+        let inst = inst.basic().map_or(inst.instruction(), |value| value.as_instruction_value());
+        inst.inspect(|inst| inst.set_debug_location(place));
         // One return address could not tell the positions of two merged calls.
         self.mark_call(call, &["nomerge"]);
         Ok(call)
@@ -129,6 +133,10 @@ impl<'c> Unit<'_, 'c> {
 }
 
 impl<'c> Translator<'_, 'c> {
+    pub(super) fn place(&self, position: Option<Position>) -> Place<'c> {
+        self.scope.as_ref().map(|scope| self.unit.lines.location(scope, position))
+    }
+
     pub(super) fn call(
         &self,
         callee: Callee,
@@ -136,13 +144,18 @@ impl<'c> Translator<'_, 'c> {
         result: Option<Type>,
         position: Option<Position>,
     ) -> Result<CallSiteValue<'c>> {
-        let (unit, place) = (self.unit, Place { scope: self.scope, position });
+        let (unit, place) = (self.unit, self.place(position));
         let operands = self.operands(args)?;
         match callee {
             Callee::Direct(id) => unit.call(id, &operands, place),
             Callee::Indirect(address) => {
                 let class = unit.prototypes.of_indirect(self.body, args, result);
-                unit.call_address(self.address(address)?, class, result, &operands, place)
+                let call =
+                    unit.call_address(self.address(address)?, class, result, &operands, place)?;
+                if place.is_none() {
+                    unit.mark_call(call, KEEPS_POSITIONS);
+                }
+                Ok(call)
             }
             Callee::Closure(_) => Err(not_low()),
         }

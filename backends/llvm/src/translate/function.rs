@@ -3,21 +3,20 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::debug_info::DIScope;
 use inkwell::values::{BasicValue, BasicValueEnum, IntValue, PhiValue, PointerValue};
 use uncol_ir::cfg::Cfg;
 use uncol_ir::{Block, Body, Edge, FuncId, Inst, Op, Position, Slot, Terminator, Trap, Value};
 
-use super::calls::Place;
+use super::lines::Scope;
 use super::{Unit, not_low};
-use crate::{Error, Result};
+use crate::{Effort, Error, Result};
 
 /// The state of one function's translation.
 pub(super) struct Translator<'a, 'c> {
     pub unit: &'a Unit<'a, 'c>,
     pub id: FuncId,
     pub body: &'a Body,
-    pub scope: DIScope<'c>,
+    pub scope: Option<Scope<'c>>,
     pub slots: PrimaryMap<Slot, PointerValue<'c>>,
     pub values: SecondaryMap<Value, Option<BasicValueEnum<'c>>>,
     /// Where each block starts, and the nodes of its parameters.
@@ -35,7 +34,7 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
         unit,
         id,
         body,
-        scope: unit.lines.enter(unit.functions[id], function.position),
+        scope: unit.origins[id].map(|at| unit.lines.enter(unit.functions[id], &function.name, at)),
         slots: unit.allocate(&body.slots)?,
         values: SecondaryMap::new(),
         blocks: PrimaryMap::new(),
@@ -44,6 +43,7 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
     for (&param, value) in body.params().iter().zip(unit.parameters(id)?) {
         translator.values[param] = Some(value);
     }
+    translator.declare_variables();
     let cfg = Cfg::new(body);
     translator.add_blocks(start, &cfg)?;
 
@@ -55,8 +55,15 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
             translator.check_stack()?;
         }
         let data = &body.blocks[block];
-        data.insts.iter().try_for_each(|inst| translator.instruction(inst))?;
+        for inst in &data.insts {
+            // Storing the parameters counts as the prologue, which a breakpoint comes after.
+            let is_prologue = block == Block::ENTRY && inst.position == function.position;
+            translator.locate(inst.position.filter(|_| !is_prologue));
+            translator.instruction(inst)?;
+        }
+        translator.locate(data.end_position);
         translator.terminator(&data.terminator, data.end_position)?;
+        translator.locate(None);
     }
     Ok(())
 }
@@ -82,6 +89,26 @@ impl<'c> Translator<'_, 'c> {
             self.blocks.push((made, nodes));
         }
         Ok(())
+    }
+
+    /// Optimised code keeps no variables in place, and may hold slots of inlined functions.
+    fn declare_variables(&self) {
+        let unit = self.unit;
+        let Some(scope) = &self.scope else { return };
+        if unit.module.debug && unit.job.effort == Effort::None {
+            for (slot, data) in &self.body.slots {
+                unit.lines.declare(scope, data, self.slots[slot], self.current);
+            }
+        }
+    }
+
+    /// Gives the code that follows its line for a debugger. Calls have theirs in any case.
+    fn locate(&self, position: Option<Position>) {
+        let position = position.filter(|_| self.unit.module.debug);
+        match position.and_then(|_| self.place(position)) {
+            Some(location) => self.unit.builder.set_current_debug_location(location),
+            None => self.unit.builder.unset_current_debug_location(),
+        }
     }
 
     fn switch_to(&mut self, block: BasicBlock<'c>) {
@@ -177,7 +204,7 @@ impl<'c> Translator<'_, 'c> {
         Ok(block)
     }
 
-    /// A block that only traps. LLVM knows that it is cold, as it ends in `unreachable`.
+    /// A block that only traps.
     pub(super) fn trap_block(
         &mut self,
         trap: &Trap,
@@ -190,16 +217,23 @@ impl<'c> Translator<'_, 'c> {
         let unit = self.unit;
         let site = unit.i32(unit.module.positions.site(position).0.into());
         let args = [vec![site.into()], self.operands(&trap.args)?].concat();
-        let call = unit.call(trap.handler, &args, Place { scope: self.scope, position })?;
+        let call = unit.call(trap.handler, &args, self.place(position))?;
         unit.mark_call(call, &["cold", "noreturn", "noinline"]);
         unit.builder.build_unreachable()?;
         Ok(())
     }
 
-    /// Goes on if `holds`, and else to `failure`.
+    /// Goes on if `holds`, and else to `failure`, which is kept out of the way.
     pub(super) fn require(&mut self, holds: IntValue<'c>, failure: BasicBlock<'c>) -> Result<()> {
         let next = self.unit.context.insert_basic_block_after(self.current, "");
-        self.unit.builder.build_conditional_branch(holds, next, failure)?;
+        let context = self.unit.context;
+        let weights = [
+            context.metadata_string("branch_weights").into(),
+            self.unit.i32(1 << 20).into(),
+            self.unit.i32(1).into(),
+        ];
+        let branch = self.unit.builder.build_conditional_branch(holds, next, failure)?;
+        branch.set_metadata(context.metadata_node(&weights), context.get_kind_id("prof"))?;
         self.switch_to(next);
         Ok(())
     }

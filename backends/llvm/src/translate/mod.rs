@@ -4,6 +4,7 @@
 //! doubles, and keeps endless loops.
 
 mod arithmetic;
+mod border;
 mod calls;
 mod function;
 mod lines;
@@ -17,10 +18,10 @@ use inkwell::AddressSpace;
 use inkwell::builder::Builder;
 use inkwell::context::Context;
 use inkwell::intrinsics::Intrinsic;
-use inkwell::module::Module as Code;
+use inkwell::module::{Linkage, Module as Code};
 use inkwell::types::{BasicTypeEnum, IntType, PointerType};
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, PointerValue};
-use uncol_ir::{FuncId, Global, Module, Type};
+use uncol_ir::{FuncId, Function, Global, Module, Position, Signature, Type};
 
 use crate::plan::{Prototypes, StackChecks};
 use crate::{Error, Job, Result, Triple};
@@ -31,7 +32,7 @@ pub fn translate<'c>(
     context: &'c Context,
     code: &Code<'c>,
     module: &Module,
-    main: FuncId,
+    main: Option<FuncId>,
     triple: &Triple,
     job: &Job,
 ) -> Result<()> {
@@ -41,24 +42,32 @@ pub fn translate<'c>(
         context,
         code,
         builder: context.create_builder(),
-        lines: Lines::new(context, code, &module.positions),
+        lines: Lines::new(context, code, module),
         module,
         triple,
         job,
         prototypes: Prototypes::new(module, &triple.target())?,
         stack_checks: StackChecks::new(module, triple.word),
+        origins: module.functions.values().map(origin).collect(),
         functions: PrimaryMap::new(),
         globals: PrimaryMap::new(),
         stack_limit,
     };
     unit.add_symbols()?;
+    if main.is_some() {
+        unit.add_starter("main", Linkage::External, &Signature::new([], Some(Type::I32)), main)?;
+    }
+    for (id, function) in &module.functions {
+        if let (Some(symbol), Some(_)) = (&function.symbol, &function.body) {
+            unit.export(symbol, id)?;
+        }
+    }
     for (id, function) in &module.functions {
         match &function.body {
             Some(body) => function::define(&unit, id, body)?,
             None => unit.supply(id)?,
         }
     }
-    unit.add_main(main)?;
     unit.lines.finish();
     Ok(())
 }
@@ -74,6 +83,8 @@ struct Unit<'a, 'c> {
     job: &'a Job,
     prototypes: Prototypes,
     stack_checks: StackChecks,
+    /// Where each function starts, if any of its code has a position.
+    origins: PrimaryMap<FuncId, Option<Position>>,
     functions: PrimaryMap<FuncId, FunctionValue<'c>>,
     globals: PrimaryMap<Global, PointerValue<'c>>,
     /// The word below which the stack pointer counts as an overflow.
@@ -117,6 +128,13 @@ impl<'c> Unit<'_, 'c> {
             .basic()
             .ok_or_else(missing)
     }
+}
+
+fn origin(function: &Function) -> Option<Position> {
+    let mut blocks = function.body.as_ref()?.blocks.values();
+    function.position.or_else(|| {
+        blocks.find_map(|it| it.insts.iter().find_map(|inst| inst.position).or(it.end_position))
+    })
 }
 
 /// The error for what only high IR may hold.

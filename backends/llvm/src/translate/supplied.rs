@@ -1,16 +1,14 @@
-//! The bodies of the functions that the IR only declares, and the C library's ways in.
+//! The bodies of the functions that the IR only declares.
 //!
 //! The host's runtime defines most primitives. It needs the box `Libc`, whose procedures are the
 //! C functions of those names, and the box `Code`, which is what only a code generator knows.
 
 use inkwell::GlobalVisibility;
-use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, FunctionValue, PointerValue};
+use inkwell::values::{BasicValueEnum, FunctionValue, PointerValue};
 use uncol_ir::{FuncId, Signature, Type};
 
 use super::Unit;
-use super::calls::Place;
 use crate::call_table::{ANCHOR, EMPTY, SECTION};
 use crate::{Error, Result};
 
@@ -62,7 +60,11 @@ impl<'c> Unit<'_, 'c> {
             (name, ..) => {
                 let unknown =
                     || Error::Unsupported(format!("`{name}` is declared but not defined"));
-                let name = name.strip_prefix("rt.Libc.").ok_or_else(unknown)?;
+                let name = function
+                    .symbol
+                    .as_deref()
+                    .or(name.strip_prefix("rt.Libc."))
+                    .ok_or_else(unknown)?;
                 self.call_c(name, &function.signature, &params)?
             }
         };
@@ -70,31 +72,10 @@ impl<'c> Unit<'_, 'c> {
         self.ret(result.map(|(value, ty)| self.coerce(value, self.type_of(ty))).transpose()?)
     }
 
-    /// Adds the `main` of C, which calls `start`.
-    pub(super) fn add_main(&self, start: FuncId) -> Result<()> {
-        let main =
-            self.add_function("main", self.plain_type(&[], Some(Type::I32)), Linkage::External);
-        self.define_as_call(main, start)
-    }
-
-    /// Adds the function that the program's thread starts with.
+    /// Adds the function that the program's thread starts with. A library needs just its address.
     fn add_program(&self) -> Result<FunctionValue<'c>> {
-        let entry = self.module.entry;
-        let entry =
-            entry.ok_or_else(|| Error::Unsupported("the module has no entry".to_owned()))?;
-        let ty = self.plain_type(&[Type::PTR], Some(Type::PTR));
-        let program = self.add_function(ANCHOR, ty, Linkage::Internal);
-        self.define_as_call(program, entry)?;
-        Ok(program)
-    }
-
-    /// Makes `function` call `callee`, which never returns.
-    fn define_as_call(&self, function: FunctionValue<'c>, callee: FuncId) -> Result<()> {
-        let scope = self.lines.enter(function, None);
-        self.builder.position_at_end(self.context.append_basic_block(function, ""));
-        self.call(callee, &[], Place { scope, position: None })?;
-        self.builder.build_unreachable()?;
-        Ok(())
+        let signature = Signature::new([Type::PTR], Some(Type::PTR));
+        self.add_starter(ANCHOR, Linkage::Internal, &signature, self.module.entry)
     }
 
     /// Adds a function that gives the address to which it returns.
@@ -118,22 +99,5 @@ impl<'c> Unit<'_, 'c> {
         table.set_section(Some(SECTION));
         table.set_alignment(4);
         table.as_pointer_value()
-    }
-
-    fn call_c(
-        &self,
-        name: &str,
-        signature: &Signature,
-        args: &[BasicValueEnum<'c>],
-    ) -> Result<Option<BasicValueEnum<'c>>> {
-        let ty = self.plain_type(&signature.params, signature.result);
-        let function = self.code.add_function(name, ty, None);
-        let args: Vec<BasicMetadataValueEnum> = args.iter().map(|&arg| arg.into()).collect();
-        let call = self.builder.build_call(function, &args, "")?;
-        // On RISC-V and s390x, C expects an `int` to fill its register.
-        for (place, _) in (0..).zip(&signature.params).filter(|(_, ty)| **ty == Type::I32) {
-            call.add_attribute(AttributeLoc::Param(place), self.attribute("signext", 0));
-        }
-        Ok(call.try_as_basic_value().basic())
     }
 }

@@ -7,10 +7,8 @@ use inkwell::values::{BasicValueEnum, FunctionValue, PointerValue};
 use uncol_ir::{Contents, Datum, Function, Type};
 
 use super::Unit;
+use crate::plan::{is_huge, worth_optimising};
 use crate::{Effort, Error, Result};
-
-/// LLVM's optimiser takes more than linear time, so it leaves a function with more instructions.
-const MOST_INSTRUCTIONS_OPTIMISED: usize = 10_000;
 
 /// Adds a private variable.
 pub fn add_variable<'c>(code: &Code<'c>, name: &str, zero: BasicValueEnum<'c>) -> PointerValue<'c> {
@@ -30,10 +28,11 @@ pub fn symbol(name: &str) -> String {
 impl<'c> Unit<'_, 'c> {
     /// Declares all functions, and defines all globals.
     pub(super) fn add_symbols(&mut self) -> Result<()> {
+        let worthwhile = worth_optimising(self.module);
         for (id, function) in &self.module.functions {
             let ty = self.function_type(self.prototypes.of_function(id), function.signature.result);
             let value = self.add_function(&symbol(&function.name), ty, Linkage::Internal);
-            self.describe(value, function);
+            self.describe(value, function, worthwhile.contains(id));
             self.functions.push(value);
         }
 
@@ -104,7 +103,7 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 
-    fn describe(&self, value: FunctionValue<'c>, function: &Function) {
+    fn describe(&self, value: FunctionValue<'c>, function: &Function, is_worthwhile: bool) {
         let Some(body) = &function.body else { return self.mark(value, &["alwaysinline"]) };
         if function.attributes.no_return {
             self.mark(value, &["noreturn", "noinline"]);
@@ -112,8 +111,10 @@ impl<'c> Unit<'_, 'c> {
         if function.attributes.cold {
             self.mark(value, &["cold", "noinline"]);
         }
-        let is_plain = self.job.effort == Effort::None && !function.attributes.checks_stack;
-        if is_plain || body.insts().count() > MOST_INSTRUCTIONS_OPTIMISED {
+        // Recursion needs small frames at every level, and `optnone` makes larger ones.
+        let is_wanted = self.job.effort != Effort::None && is_worthwhile;
+        let is_plain = !is_wanted && !function.attributes.checks_stack;
+        if is_plain || is_huge(body) {
             self.mark(value, &["optnone", "noinline"]);
         }
     }
