@@ -240,19 +240,26 @@ pub enum Terminator {
 macro_rules! op_operands {
     ($(#[$doc:meta])* $name:ident, $iter:ident $(, $mutable:tt)?) => {
         $(#[$doc])*
+        #[inline]
         pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Value)) {
             match self {
                 Self::Unary(_, a) | Self::Convert(_, a) | Self::Load(_, a) => visit(a),
                 Self::Binary(_, a, b)
                 | Self::Compare(_, a, b)
                 | Self::Offset(a, b)
-                | Self::Store(_, a, b) => [a, b].into_iter().for_each(visit),
-                Self::Checked(_, a, b, trap) => {
-                    [a, b].into_iter().chain(trap.args.$iter()).for_each(visit);
+                | Self::Store(_, a, b) => {
+                    visit(a);
+                    visit(b);
                 }
-                Self::Check(a, trap) => [a].into_iter().chain(trap.args.$iter()).for_each(visit),
-                Self::Call(Callee::Indirect(a) | Callee::Closure(a), args) => {
-                    [a].into_iter().chain(args.$iter()).for_each(visit);
+                Self::Checked(_, a, b, trap) => {
+                    visit(a);
+                    visit(b);
+                    trap.args.$iter().for_each(visit);
+                }
+                Self::Check(a, Trap { args, .. })
+                | Self::Call(Callee::Indirect(a) | Callee::Closure(a), args) => {
+                    visit(a);
+                    args.$iter().for_each(visit);
                 }
                 Self::Call(Callee::Direct(_), args) | Self::High(_, args) => {
                     args.$iter().for_each(visit);
@@ -266,17 +273,20 @@ macro_rules! op_operands {
 macro_rules! terminator_operands {
     ($(#[$doc:meta])* $name:ident, $iter:ident $(, $mutable:tt)?) => {
         $(#[$doc])*
-        pub fn $name(&$($mutable)? self, visit: impl FnMut(&$($mutable)? Value)) {
+        #[inline]
+        pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Value)) {
             match self {
                 Self::Jump(Edge { args, .. })
                 | Self::Trap(Trap { args, .. })
                 | Self::TailCall(Callee::Direct(_), args) => args.$iter().for_each(visit),
                 Self::Branch(condition, [yes, no]) => {
-                    let args = yes.args.$iter().chain(no.args.$iter());
-                    [condition].into_iter().chain(args).for_each(visit);
+                    visit(condition);
+                    yes.args.$iter().for_each(&mut visit);
+                    no.args.$iter().for_each(visit);
                 }
                 Self::TailCall(Callee::Indirect(a) | Callee::Closure(a), args) => {
-                    [a].into_iter().chain(args.$iter()).for_each(visit);
+                    visit(a);
+                    args.$iter().for_each(visit);
                 }
                 Self::Return(value) => value.$iter().for_each(visit),
                 Self::Unreachable => {}

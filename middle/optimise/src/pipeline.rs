@@ -7,6 +7,7 @@ use crate::analysis::attention::Attention;
 use crate::analysis::effects::Effects;
 use crate::analysis::outside::Outside;
 use crate::edit::{bodies_mut, with_body};
+use crate::passes::entry_checks::move_entry_checks;
 use crate::passes::finite::merge_finite_checks;
 use crate::passes::globals::remove_idle_globals;
 use crate::passes::inline::{Policy, inline_calls, unroll_recursion};
@@ -55,6 +56,7 @@ pub fn optimise(
     Program::new(module, level, keep).inline_bottom_up(module, &mut ranges);
     let mut ranges = ranges.renumbered(&prune_functions(module, keep));
     infer_no_return(module);
+    move_entry_checks(module, &CallGraph::new(module), &Outside::new(module, keep));
     observe("inline", module);
 
     let program = Program::new(module, level, keep);
@@ -62,7 +64,10 @@ pub fn optimise(
     remove_idle_globals(module, &program.effects, &mut untidy);
     remove_parameters(module, &program.graph, &program.outside, &mut untidy);
     // Now that calls are inlined, more is known of what the rest of them write.
-    untidy.extend(module.functions.keys().filter(|&id| program.attention.reaches_checks(id)));
+    let returns = |id: &FuncId| !module.functions[*id].attributes.no_return;
+    untidy.extend(module.functions.keys().filter(|&id| {
+        program.attention.reaches_checks(id) && program.graph.callees(id).iter().any(returns)
+    }));
     untidy
         .iter()
         .for_each(|id| with_body(module, id, |module, body| program.tidy(module, id, body)));
@@ -113,7 +118,11 @@ impl Program {
                 if module.level.word().is_some_and(|word| split_objects(body, word)) {
                     self.tidy(module, id, body);
                 }
-                if !self.attention.is_final(id) {
+                // What no caller can gain from waits for the way down.
+                let can_wait = self.attention.reaches_checks(id)
+                    && module.functions[id].signature.result.is_none()
+                    && !policy.may_shrink_to_fit(body);
+                if !self.attention.is_final(id) && !can_wait {
                     self.narrow(module, ranges, id, body, false);
                 }
             });
@@ -160,11 +169,14 @@ impl Program {
         body: &mut Body,
         has_seen_all_calls: bool,
     ) {
-        if ranges.simplify(module, id, body, has_seen_all_calls) {
-            self.tidy(module, id, body);
-        }
         if thread_jumps(body) {
             self.tidy(module, id, body);
+        }
+        if ranges.simplify(module, id, body, has_seen_all_calls) {
+            self.tidy(module, id, body);
+            if thread_jumps(body) {
+                self.tidy(module, id, body);
+            }
         }
     }
 

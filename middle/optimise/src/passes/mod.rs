@@ -1,5 +1,6 @@
 //! The passes, each in a file or folder of its own. [`crate::pipeline`] puts them in order.
 
+pub mod entry_checks;
 pub mod finite;
 pub mod globals;
 pub mod inline;

@@ -152,6 +152,11 @@ impl<'a> Policy<'a> {
         self.copied.extend(callees(body).map(|(_, callee)| callee));
     }
 
+    /// Whether `body` might be small enough to inline once its checks are gone.
+    pub fn may_shrink_to_fit(&self, body: &Body) -> bool {
+        size(body) <= 2 * MAX_SOLE_SIZE
+    }
+
     /// Gives none if `body` calls nothing that could be inlined.
     pub(super) fn caller(
         &self,

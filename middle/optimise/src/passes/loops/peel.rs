@@ -14,7 +14,7 @@ use crate::analysis::loops::Loops;
 use crate::edit::block_size;
 
 /// The most code that is copied for each instruction that the loop loses.
-const MAX_SIZE_PER_SAVING: usize = 25;
+const MAX_SIZE_PER_SAVING: usize = 32;
 /// The largest loop that is copied.
 const MAX_SIZE: usize = 200;
 

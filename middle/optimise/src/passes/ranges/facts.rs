@@ -72,6 +72,11 @@ impl<'a> Facts<'a> {
         self.sums[value].map_or((value, 0), |(root, offset)| (root, offset.into()))
     }
 
+    /// The constant that has been added to another value to make `value`, if any.
+    pub fn step(&self, value: Value) -> i128 {
+        self.split(value).1
+    }
+
     pub fn interval(&self, value: Value) -> Interval {
         let (root, offset) = self.split(value);
         self.intervals[root].shifted(offset)

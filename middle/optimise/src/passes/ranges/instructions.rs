@@ -158,10 +158,11 @@ impl Walk<'_> {
             BinaryOp::SRem | BinaryOp::URem if self.facts.excess(a, b) < 0 => {
                 Change::Same(result, a)
             }
-            BinaryOp::SDiv if number.is_some_and(is_power) => {
+            // Unsigned division is the simpler one, above all by a constant.
+            BinaryOp::SDiv if self.facts.interval(b).low >= 0 => {
                 Change::Replace(site, Op::Binary(BinaryOp::UDiv, a, b))
             }
-            BinaryOp::SRem if number.is_some_and(is_power) => {
+            BinaryOp::SRem if self.facts.interval(b).low >= 0 => {
                 Change::Replace(site, Op::Binary(BinaryOp::URem, a, b))
             }
             _ => return,

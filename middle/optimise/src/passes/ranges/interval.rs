@@ -94,12 +94,14 @@ impl Interval {
             BinaryOp::Sub => Some(Self::new(a.low - b.high, a.high - b.low)),
             BinaryOp::Mul => corners(|x, y| x * y, b),
             BinaryOp::SDiv if !b.has(0) => corners(|x, y| x / y, b),
+            BinaryOp::UDiv if is_natural && b.low > 0 => corners(|x, y| x / y, b),
             BinaryOp::SDiv | BinaryOp::UDiv if is_natural => Some(Self::new(0, a.high)),
             BinaryOp::SDiv => Some(Self::new(-magnitude(a), magnitude(a))),
             BinaryOp::SRem => {
                 let most = (magnitude(b) - 1).max(0);
                 Some(Self::new(a.low.clamp(-most, 0), a.high.clamp(0, most)))
             }
+            BinaryOp::URem if is_natural => Some(Self::new(0, a.high.min(b.high - 1).max(0))),
             BinaryOp::URem if b.low >= 0 => Some(Self::new(0, (b.high - 1).max(0))),
             BinaryOp::And => {
                 let highs = [a, b].into_iter().filter(|of| of.low >= 0).map(|of| of.high);

@@ -16,7 +16,7 @@ use super::interval::Interval;
 use crate::analysis::flow::Flow;
 
 /// After so many walks nothing is guessed any more, so that one more ends the search.
-const MAX_WALKS: usize = 10;
+const MAX_WALKS: usize = 16;
 
 pub type Intervals = SmallVec<[Interval; 2]>;
 
@@ -232,7 +232,9 @@ impl<'a> Walk<'a> {
             let interval = self.facts.interval(arg);
             if !self.incoming[param].is_some_and(|assumed| interval.is_within(assumed)) {
                 let assumed = self.incoming[param].unwrap_or(interval);
-                let wider = assumed.widened(interval, self.body.type_of(param));
+                // A counter is no boolean, though its first step may look like one.
+                let beyond = interval.shifted(self.facts.step(arg).signum().max(0));
+                let wider = assumed.widened(interval.union(beyond), self.body.type_of(param));
                 join(&mut self.guesses.carried[param], wider);
                 self.has_guessed_wrong = true;
             }

@@ -12,8 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use uncol_ir::cfg::table;
 use uncol_ir::{
-    BinaryOp, Block, Body, CheckedOp, CompareOp, ConvertOp, Edge, FuncId, HighOp, Inst, Op,
-    Position, Terminator, Type, UnaryOp, Value, Values,
+    BinaryOp, Block, Body, CheckedOp, CompareOp, Constant, ConvertOp, Edge, FuncId, HighOp, Inst,
+    Op, Position, Terminator, Type, UnaryOp, Value, Values,
 };
 
 use self::algebra::Rewrite;
@@ -217,11 +217,17 @@ impl Simplifier<'_> {
     }
 
     fn branch(&mut self, mut condition: Value, [mut yes, mut no]: [Edge; 2]) -> Terminator {
-        // A comparison that is passed on would have to be computed as a number.
-        if matches!(self.origins[condition], Origin::Expr(Expr::Compare(..), _)) {
-            for (edge, truth) in [(&mut yes, 1), (&mut no, 0)] {
-                let passed = edge.args.iter_mut().filter(|arg| **arg == condition);
-                passed.for_each(|arg| *arg = self.body.int(Type::I32, truth));
+        if let Origin::Expr(Expr::Compare(op, a, b), _) = self.origins[condition] {
+            // What is passed on as a constant need not be computed, and lets jumps be threaded.
+            let replace = |edge: &mut Edge, old: Value, new: Value| {
+                edge.args.iter_mut().filter(|arg| **arg == old).for_each(|arg| *arg = new);
+            };
+            if !yes.args.is_empty() || !no.args.is_empty() {
+                replace(&mut yes, condition, self.body.int(Type::I32, 1));
+                replace(&mut no, condition, self.body.int(Type::I32, 0));
+            }
+            if self.body.constant_of(b) == Some(Constant::Null) {
+                replace(if op == CompareOp::Eq { &mut yes } else { &mut no }, a, b);
             }
         }
         while let Some((op, tested)) = self.test_against_zero(condition) {
