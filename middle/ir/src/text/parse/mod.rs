@@ -5,6 +5,7 @@
 
 mod body;
 mod common;
+mod operands;
 mod tokens;
 
 use std::ops::Range;
