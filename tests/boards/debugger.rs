@@ -15,16 +15,18 @@ const PROGRAM: &str = "(+
 ";
 
 /// What `gdb` says to `commands`, with QEMU at the other end of a pipe.
-fn session(flags: &str, commands: &str) -> String {
+fn session(program: &str, flags: &str, commands: &str) -> String {
     let scratch = Scratch::new();
-    scratch.write("p.tri", PROGRAM);
+    scratch.write("p.tri", program);
     scratch.ok(&format!("uncol build p.tri --target rv32-hifive1 -g {flags}"));
-    let qemu =
-        "qemu-system-riscv32 -M sifive_e -nodefaults -display none -kernel p.elf -S -gdb stdio";
-    scratch.write("script", format!("target remote | exec {qemu}\n{commands}\nkill\n"));
+    let qemu = "qemu-system-riscv32 -M sifive_e -semihosting -nodefaults -display none";
+    scratch.write(
+        "script",
+        format!("target remote | exec {qemu} -kernel p.elf -S -gdb stdio\n{commands}\nkill\n"),
+    );
     let outcome = scratch.feed("gdb-multiarch -nx -batch -x script p.elf", b"");
-    assert_eq!(outcome.status, 0, "{}", outcome.errors);
-    String::from_utf8(outcome.output).unwrap()
+    // The status says nothing: QEMU may be gone before `gdb` has finished with `kill`.
+    String::from_utf8(outcome.output).unwrap() + &outcome.errors
 }
 
 /// The function and the place of each frame in the backtraces of a session.
@@ -38,7 +40,7 @@ fn frames(session: &str) -> Vec<String> {
 
 #[test]
 fn it_breaks_at_a_line_steps_and_shows_the_calls() {
-    let said = session("-O0", "break p.tri:4\ncontinue\nbacktrace\nnext\nbacktrace 1");
+    let said = session(PROGRAM, "-O0", "break p.tri:4\ncontinue\nbacktrace\nnext\nbacktrace 1");
     let expected = [
         "Factorial p.tri:4",
         "Factorial p.tri:7",
@@ -51,7 +53,9 @@ fn it_breaks_at_a_line_steps_and_shows_the_calls() {
 
 #[test]
 fn it_finds_the_program_from_within_the_optimised_runtime() {
-    let said = session("-O2", "break 'rt.Sys.Write'\ncontinue\nbacktrace");
+    // The drivers wait for input in a function that is never inlined.
+    let program = PROGRAM.replace("write(\"bottom\", eol)", "wait");
+    let said = session(&program, "-O2", "break 'rt.Board.Sleep'\ncontinue\nbacktrace");
     let frames = frames(&said);
     assert!(frames.first().is_some_and(|frame| frame.ends_with("p.tri:4")), "{said}");
     assert!(frames.last().is_some_and(|frame| frame.ends_with("p.tri:9")), "{said}");
