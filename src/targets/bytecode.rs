@@ -60,10 +60,9 @@ impl Target for Bytecode {
             fuel: options.fuel,
         };
         uncol_vm::run(&program, &settings, streams.into()).map_err(|error| match error {
-            uncol_vm::Error::Reserve(_) => Error::usage(
-                error,
-                "lift the limit on virtual memory (`ulimit -v`); only the pages in use are taken",
-            ),
+            uncol_vm::Error::Reserve(_) => {
+                Error::usage(error, "raise the limit on address space (`ulimit -v`)")
+            }
             uncol_vm::Error::TooLarge(_) => {
                 Error::usage(error, "give a smaller `--heap` or `--stack`")
             }

@@ -1,6 +1,6 @@
 //! The limits that a user sets on a run: `--heap`, `--stack` and `--fuel`.
 
-use crate::support::Outcome;
+use crate::support::{Outcome, UNCOL};
 use crate::{folder, on_targets};
 
 fn run(source: &str, target: &str, flags: &str) -> Outcome {
@@ -46,6 +46,16 @@ fn fuel_ends_an_endless_loop_alike_each_time(target: &str) {
 fn bytecode_names_the_line_where_the_fuel_ends_and_keeps_the_output() {
     let outcome = run("(+ write(1)\n do true -> skip od +)", "bytecode", "--fuel 5000");
     assert_eq!(failure(&outcome), (3, &b"1"[..], "p.tri:2: out of fuel"));
+}
+
+#[test]
+fn bytecode_makes_do_under_a_limit_on_address_space() {
+    let source =
+        "(+ Var x: Vector  x := Vector(2 | 5000000 + random(0, 1))  write(x.(random(0, 9))) +)";
+    let scratch = folder(&[("p.tri", source)]);
+    scratch.command("build p.tri").prints("");
+    let command = format!("ulimit -v 500000 && exec '{UNCOL}' run p.ubc");
+    scratch.run("sh", &["-c", &command], b"").prints("2");
 }
 
 #[test]

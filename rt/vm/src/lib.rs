@@ -15,14 +15,16 @@ pub use settings::Settings;
 
 use uncol_bytecode::Verified;
 
-use crate::engine::MEMORY_SIZE;
+use crate::engine::Engine;
+use crate::machine::Machine;
+use crate::settings::MAX_MEMORY;
 
 /// Why a program did not come to an exit of its own. Its run-time errors are not among these:
 /// the runtime within the program reports them, and exits.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The data, the heap and the stack are together larger than the memory.
-    #[error("the program's data, heap and stack need {0} bytes, and must fit in {MEMORY_SIZE}")]
+    #[error("the program's data, heap and stack need {0} bytes, and must fit in {MAX_MEMORY}")]
     TooLarge(u64),
     /// The code is beyond what a jump can span.
     #[error("the program has too many instructions")]
@@ -65,8 +67,15 @@ pub enum Fault {
     OutOfFuel,
 }
 
-/// Runs `program` until it exits, and gives its status.
+/// Runs `program` until it exits, and gives its status. If the host refuses the address space that
+/// `settings` ask for, the heap and the stack are halved until it agrees.
 pub fn run(program: &Verified, settings: &Settings, streams: Streams<'_>) -> Result<u8, Error> {
-    let image = load::load(program, settings)?;
-    machine::Machine::new(program, &image, settings, streams)?.run()
+    let mut settings = settings.clone();
+    loop {
+        let image = load::load(program, &settings)?;
+        match Engine::new(&image) {
+            Ok(engine) => return Machine::new(program, &image, engine, &settings, streams).run(),
+            Err(refusal) => settings = settings.halved().ok_or(Error::Reserve(refusal))?,
+        }
+    }
 }

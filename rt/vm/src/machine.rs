@@ -44,14 +44,14 @@ impl<'a> Machine<'a> {
     pub fn new<'s: 'a>(
         program: &'a Verified,
         image: &'a Image,
+        mut engine: Engine<'a>,
         settings: &Settings,
         streams: Streams<'s>,
-    ) -> Result<Self, Error> {
-        let mut engine = Engine::new(image).map_err(Error::Reserve)?;
+    ) -> Self {
         engine.fuel = settings.fuel.unwrap_or(0);
         let data = &mut engine.memory()[Program::DATA_START as usize..][..program.data.len()];
         data.copy_from_slice(&program.data);
-        Ok(Self {
+        Self {
             program,
             image,
             engine,
@@ -62,7 +62,7 @@ impl<'a> Machine<'a> {
             chain: Vec::new(),
             entered: Origin::NONE,
             grace: Some(GRACE),
-        })
+        }
     }
 
     /// Runs the entry function, and gives the status that the program exits with.

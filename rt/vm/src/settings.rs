@@ -3,7 +3,9 @@
 use uncol_bytecode::Program;
 
 use crate::Error;
-use crate::engine::MEMORY_SIZE;
+
+/// The largest memory: all that 32-bit addresses reach, unless the host's own are no wider.
+pub const MAX_MEMORY: u64 = if cfg!(target_pointer_width = "64") { 1 << 32 } else { 1 << 29 };
 
 /// The choices for one run. The heap and the stack cost nothing until they are used.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +22,15 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seed: None, heap: MEMORY_SIZE / 2 - (1 << 20), stack: MEMORY_SIZE / 8, fuel: None }
+        Self { seed: None, heap: MAX_MEMORY / 2 - (1 << 20), stack: MAX_MEMORY / 8, fuel: None }
+    }
+}
+
+impl Settings {
+    /// The same with half the heap and the stack, unless they are small already.
+    pub(crate) fn halved(&self) -> Option<Self> {
+        let Self { heap, stack, .. } = *self;
+        (heap.max(stack) > 1 << 20).then_some(Self { heap: heap / 2, stack: stack / 2, ..*self })
     }
 }
 
@@ -34,6 +44,8 @@ const HANDLER_STACK: u64 = 1 << 16;
 
 /// The map of the memory: data, heap, then frames.
 pub struct Layout {
+    /// A power of two, at which addresses wrap.
+    pub memory_size: usize,
     pub heap_start: u32,
     pub heap_size: u32,
     pub frames_start: u32,
@@ -54,10 +66,11 @@ impl Layout {
         // Half a page keeps a frame and its registers from competing for one set of the cache.
         let frames_start = (heap_start + heap_size).next_multiple_of(PAGE) + PAGE / 2;
         let end = frames_start + stack_size;
-        if end >= MEMORY_SIZE {
+        if end >= MAX_MEMORY {
             return Err(Error::TooLarge(end));
         }
         Ok(Self {
+            memory_size: end.next_power_of_two() as usize,
             heap_start: heap_start as u32,
             heap_size: heap_size as u32,
             frames_start: frames_start as u32,

@@ -3,7 +3,9 @@
 
 use cranelift_entity::SecondaryMap;
 use uncol_ir as ir;
-use uncol_ir::{Body, Callee, Constant, FrameLayout, Module, Op, Terminator, Type, Value};
+use uncol_ir::{
+    Body, Callee, Constant, ConvertOp, FrameLayout, Module, Op, Terminator, Type, Value,
+};
 
 use super::condition::Condition;
 use super::data::Data;
@@ -26,6 +28,7 @@ pub fn select(module: &Module, body: &Body, data: &Data, places: &mut Places) ->
         registers: frame.0 + 1,
         block_numbers: SecondaryMap::new(),
         facts: SecondaryMap::new(),
+        is_held: held_values(body),
         steps: Vec::new(),
         place: None,
     };
@@ -36,6 +39,21 @@ pub fn select(module: &Module, body: &Body, data: &Data, places: &mut Places) ->
     let blocks = order.iter().map(|&block| selector.block(&body.blocks[block], places));
     let blocks = blocks.collect::<Option<_>>()?;
     Some(Draft { blocks, registers: selector.registers, frame_size: selector.layout.size })
+}
+
+/// The values that edges pass on. They are in registers anyway, and to fold one into its users
+/// would only keep its operands alive, which costs a loop a move.
+fn held_values(body: &Body) -> SecondaryMap<Value, bool> {
+    let mut is_held = SecondaryMap::new();
+    let edges = body.blocks.values().flat_map(|block| block.terminator.edges());
+    edges.flat_map(|edge| &edge.args).for_each(|&arg| is_held[arg] = true);
+    // A cast leaves a value in its register.
+    for inst in body.insts() {
+        if let (Some(result), Op::Convert(ConvertOp::Cast, from)) = (inst.result, &inst.op) {
+            is_held[*from] |= is_held[result];
+        }
+    }
+    is_held
 }
 
 /// What the users of a value can make of its definition.
@@ -64,6 +82,7 @@ struct Selector<'a> {
     registers: u32,
     block_numbers: SecondaryMap<ir::Block, usize>,
     facts: SecondaryMap<Value, Fact>,
+    is_held: SecondaryMap<Value, bool>,
     steps: Vec<Step>,
     place: Option<PlaceId>,
 }
@@ -142,6 +161,12 @@ impl Selector<'_> {
             }
             Op::High(..) => return None,
         };
+        // Only here are the addresses of globals known.
+        if let (Opcode::Add32, Operand::Constant(a), Operand::Constant(b)) =
+            (instruction.opcode, instruction.a, instruction.b)
+        {
+            self.facts[inst.result?] = Fact::Same(word(a.wrapping_add(b) as u32));
+        }
         let trap = match &inst.op {
             Op::Checked(.., trap) | Op::Check(_, trap) => Some(Box::new(self.trap(trap))),
             _ => None,
@@ -237,6 +262,7 @@ impl Selector<'_> {
             (Some(Constant::Slot(slot)), _) => {
                 (self.frame.into(), self.layout.offsets[slot] as i32)
             }
+            _ if self.is_held[address] => (self.operand(address), 0),
             (_, Fact::Displaced(base, displacement)) => (base, displacement),
             (_, Fact::Indexed(Operand::Constant(base), index, shift)) => {
                 (self.shifted(index, shift), base as i32)

@@ -82,8 +82,8 @@ pub enum Action {
     Store(Size, Addressing),
     /// Stores `high`.
     StoreConstant(Size, Addressing),
-    /// Sets `d` to the signed `a` divided by `offset`, which is at least 2. `k` is its reciprocal:
-    /// 2⁶³ divided by it, plus 1.
+    /// Sets `d` to `a` divided by `offset`, which is at least 2. `k` is its reciprocal: 2⁶³ divided
+    /// by it, plus 1. The field `b` is the sign bit if `a` is signed, and else 0.
     Quotient,
     /// Likewise for the remainder.
     Remainder,

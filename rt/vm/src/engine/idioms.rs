@@ -107,7 +107,7 @@ trait Before<Second> {
 impl Idiom {
     /// The idiom that `outlines` start with.
     pub fn find(outlines: &[(Action, Link)]) -> Option<Self> {
-        [Float::find, Wide::find, Narrow::find, Ending::find].iter().find_map(|find| find(outlines))
+        [Ending::find, Float::find, Wide::find, Narrow::find].iter().find_map(|find| find(outlines))
     }
 
     /// The handler that runs this idiom, and if it can the `next` one too.
@@ -161,6 +161,7 @@ family! { Narrow:
     [Load(Bits32, Absolute), Load(Bits32, Absolute), If(IfEq32, AB) in B,
         Compute(Add32, AK), Store(Bits32, Absolute) in D]
         => Global, Global, Test<op::Eq32, A, Last>, Do<op::Add32, A, K>, SetGlobal<Last>;
+    [Load(Bits32, Absolute), IfWithin32 in A] => Global, Range<Last>;
     [Load(Bits32, Absolute)] => Global;
     [Store(Bits32, Absolute)] => SetGlobal<D>;
     [StoreConstant(Bits32, Absolute)] => SetGlobal<High>;
@@ -176,18 +177,22 @@ family! { Narrow:
     [Load(Bits16, Indexed)] => Element<u16>;
     [Load(Bits8, Indexed), IfWithin32 in A, IfWithin32 in A]
         => Element<u8>, Range<Last>, Range<Last>;
+    [Load(Bits8, Indexed)] => Element<u8>;
     [Store(Bits32, Indexed)] => SetElement<u32>;
     [Store(Bits16, Indexed)] => SetElement<u16>;
     [StoreConstant(Bits8, Indexed)] => SetElement<u8, High>;
 
     // Fields, variable parameters and roots.
     [Load(Bits32, Based), IfWithin32 in A] => Field<u32>, Range<Last>;
+    [Load(Bits32, Based), Load(Bits32, Based) in A] => Field<u32>, Field<u32, Last>;
     [Load(Bits32, Based)] => Field<u32>;
+    [Load(Bits8, Based)] => Field<u8>;
     [Load(Bits64, Based)] => Field<u64>;
     [Store(Bits32, Based), StoreConstant(Bits32, Based)] => SetField<u32>, SetField<u32, High>;
     [Store(Bits32, Based), Store(Bits32, Based)] => SetField<u32>, SetField<u32>;
     [Store(Bits32, Based)] => SetField<u32>;
     [StoreConstant(Bits32, Based)] => SetField<u32, High>;
+    [Store(Bits8, Based)] => SetField<u8>;
     [Store(Bits64, Based)] => SetField<u64>;
 
     // Arguments.
@@ -252,6 +257,7 @@ family! { Wide:
     [Compute(Sub64, AB)] => Do<op::Sub64>;
     [Compute(Mul64, AK)] => Do<op::Mul64, A, K>;
     [Compute(Mul64, AB)] => Do<op::Mul64>;
+    [Compute(DivS64, AK)] => Do<op::DivS64, A, K>;
     [If(IfEq64, AB)] => Test<op::Eq64>;
     [If(IfNe64, AB)] => Test<op::Ne64>;
     [If(IfLtS64, AB)] => Test<op::LtS64>;
@@ -260,6 +266,9 @@ family! { Wide:
 
 family! { Ending:
     [Action::Jump] => step::Jump;
+    [Compute(Move, AK), Action::Call] => Assign, step::Call;
+    [Compute(Move, AK), Action::CallIndirect] => Assign, step::CallIndirect;
+    [Compute(Move, AK), Action::TailCallIndirect] => Assign, step::TailCallIndirect;
     [Action::Call] => step::Call;
     [Action::CallIndirect] => step::CallIndirect;
     [Action::TailCall] => step::TailCall;

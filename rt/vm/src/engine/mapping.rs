@@ -13,6 +13,16 @@ impl Mapping {
         Ok(Self(MmapOptions::new().len(size).no_reserve_swap().map_anon()?.into()))
     }
 
+    /// Asks for large pages in `range`, which spare a large program most of its page faults.
+    pub fn prefer_large_pages(&self, range: Range<usize>) {
+        let size = range.end.min(self.0.len()).saturating_sub(range.start);
+        if size > 0 {
+            // It is only a hint, which some kernels do not take.
+            #[cfg(target_os = "linux")]
+            let _ = self.0.advise_range(memmap2::Advice::HugePage, range.start, size);
+        }
+    }
+
     pub fn start(&self) -> *mut u8 {
         self.0.as_mut_ptr()
     }

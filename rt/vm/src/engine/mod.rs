@@ -15,7 +15,7 @@
 //!    least [`MIN_WINDOW`].
 //!
 //! Nothing else is trusted. Every call checks that the callee's need fits in the stack, and an
-//! indirect one checks its callee. Every 32-bit address is within the memory's mapping. Return
+//! indirect one checks its callee. Every address is masked to the memory's size. Return
 //! addresses have a stack of their own, which no instruction can name. The feature `checked`
 //! asserts at each access that it is within the registers, the cells or the stack of calls.
 
@@ -30,7 +30,6 @@ mod state;
 mod steps;
 
 use std::io;
-use std::ops::Range;
 
 pub use self::action::{Action, Addressing, Fields, Form, Size};
 pub use self::handlers::cells;
@@ -38,9 +37,6 @@ use self::mapping::Mapping;
 use self::state::{Call, Callee, Control, State};
 pub use self::state::{Cell, Stop};
 use crate::load::Image;
-
-/// The size of a program's memory. A host with narrow addresses wraps them at a smaller size.
-pub const MEMORY_SIZE: u64 = if cfg!(target_pointer_width = "64") { 1 << 32 } else { 1 << 29 };
 
 /// The least bytes of stack that a call takes, which bounds the depth of calls.
 pub const MIN_WINDOW: u32 = 64;
@@ -53,6 +49,11 @@ const MEMORY_HEAD: usize = 4096;
 
 /// What the widest access at the last address reaches.
 const MEMORY_TAIL: usize = 8;
+
+/// So much of each stack and of the heap keeps small pages, so that a small program stays small.
+/// The heap starts with the collector's tables, which are sparse.
+const SMALL_STACK: usize = 4 << 20;
+const SMALL_HEAP: usize = 96 << 20;
 
 /// A program's memory, stacks and point of execution.
 pub struct Engine<'a> {
@@ -73,11 +74,16 @@ impl<'a> Engine<'a> {
     /// An engine with zeroed memory, which runs nothing until a function is [entered](Self::enter).
     pub fn new(image: &'a Image) -> io::Result<Self> {
         let layout = &image.layout;
-        let memory = Mapping::new(MEMORY_HEAD + MEMORY_SIZE as usize + MEMORY_TAIL)?;
+        let memory = Mapping::new(MEMORY_HEAD + layout.memory_size + MEMORY_TAIL)?;
         let registers = Mapping::new(layout.stack_size as usize)?;
         // A trap takes a window for two entries, and an overflow adds to a full stack.
         let most_calls = 2 * (layout.stack_size / MIN_WINDOW) as usize + 4;
         let calls = Mapping::new(most_calls * size_of::<Call>())?;
+        let frames = MEMORY_HEAD + layout.frames_start as usize;
+        memory.prefer_large_pages(layout.heap_start as usize + SMALL_HEAP..frames);
+        memory.prefer_large_pages(frames + SMALL_STACK..usize::MAX);
+        registers.prefer_large_pages(SMALL_STACK..usize::MAX);
+        calls.prefer_large_pages(SMALL_STACK..usize::MAX);
         let callees = (image.functions.iter())
             .map(|function| Callee {
                 cell: image.cells.as_ptr().wrapping_add(function.first_cell),
@@ -112,6 +118,7 @@ impl<'a> Engine<'a> {
         }
         let stack = self.registers.start().addr();
         let control = Control {
+            last_address: (self.image.layout.memory_size - 1) as u32,
             stack_end: stack + self.stack_limit,
             host_stack_end: state::host_stack_end(),
             frame_bias: self.image.layout.frames_start.wrapping_sub(stack as u32),
@@ -202,8 +209,7 @@ impl<'a> Engine<'a> {
 
     /// The program's memory.
     pub fn memory(&mut self) -> &mut [u8] {
-        const PROGRAM: Range<usize> = MEMORY_HEAD..MEMORY_HEAD + MEMORY_SIZE as usize;
-        &mut self.memory.bytes_mut()[PROGRAM]
+        &mut self.memory.bytes_mut()[MEMORY_HEAD..][..self.image.layout.memory_size]
     }
 
     fn stack_used(&self) -> usize {

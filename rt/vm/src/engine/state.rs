@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::MEMORY_SIZE;
 use super::action::Fields;
 
 /// Runs a cell and those after it, given the parts of a [`State`].
@@ -50,6 +49,8 @@ pub struct Callee {
 
 /// The state that seldom changes. It lies just below address 0, so it costs no register.
 pub struct Control {
+    /// The memory's size less one, which masks addresses.
+    pub last_address: u32,
     pub stack_end: usize,
     pub host_stack_end: usize,
     /// Frames rise in step with registers: this takes the one address to the other.
@@ -179,13 +180,18 @@ impl State {
 
     #[inline(always)]
     fn at(&self, address: u32) -> *mut u8 {
-        self.memory.wrapping_add((u64::from(address) % MEMORY_SIZE) as usize)
+        self.memory.wrapping_add((address & self.settings().last_address) as usize)
+    }
+
+    #[inline(always)]
+    fn is_inside(&self, start: u32, size: u32) -> bool {
+        u64::from(start) + u64::from(size) <= u64::from(self.settings().last_address) + 1
     }
 
     #[inline(always)]
     pub fn load<const BYTES: usize>(&self, address: u32) -> [u8; BYTES] {
         const { assert!(BYTES <= super::MEMORY_TAIL) };
-        // SAFETY: The mapping holds every address, and the tail after the last.
+        // SAFETY: The mapping holds every masked address, and the tail after the last.
         unsafe { self.at(address).cast::<[u8; BYTES]>().read() }
     }
 
@@ -199,7 +205,7 @@ impl State {
     /// Copies bytes, unless some are outside the memory.
     #[inline(always)]
     pub fn copy(&mut self, to: u32, from: u32, size: u32) -> bool {
-        let is_inside = u64::from(to.max(from)) + u64::from(size) <= MEMORY_SIZE;
+        let is_inside = self.is_inside(to.max(from), size);
         if is_inside {
             // SAFETY: Both areas were just seen to be within the memory. They may overlap.
             unsafe { self.at(to).copy_from(self.at(from), size as usize) };
@@ -210,7 +216,7 @@ impl State {
     /// Clears bytes, unless some are outside the memory.
     #[inline(always)]
     pub fn clear(&mut self, to: u32, size: u32) -> bool {
-        let is_inside = u64::from(to) + u64::from(size) <= MEMORY_SIZE;
+        let is_inside = self.is_inside(to, size);
         if is_inside {
             // SAFETY: The area was just seen to be within the memory.
             unsafe { self.at(to).write_bytes(0, size as usize) };

@@ -200,8 +200,9 @@ fn give(state: &mut State, result: u64) -> Flow {
 /// product rounds down to the quotient, or for a negative dividend to one below it.
 #[inline(always)]
 fn quotient(state: &State) -> i32 {
-    let dividend = A::read(state) as i32;
-    let product = i128::from(2 * i64::from(dividend)) * i128::from(state.fields().k as i64);
+    let Fields { b: sign, k: reciprocal, .. } = *state.fields();
+    let dividend = i64::from(A::read(state) as u32 ^ sign) - i64::from(sign);
+    let product = i128::from(2 * dividend) * i128::from(reciprocal as i64);
     (product >> 64) as i32 + i32::from(dividend < 0)
 }
 

@@ -34,6 +34,7 @@ impl Replacement {
         let mut staged =
             tempfile::Builder::new().prefix(".uncol").make_in(folder_of(&self.path), create)?;
         if let Ok(old) = fs::metadata(&self.path) {
+            keep_owner(staged.as_file(), &old);
             staged.as_file().set_permissions(old.permissions())?;
         }
         self.contents.rewind()?;
@@ -57,3 +58,13 @@ impl Write for Replacement {
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
+
+/// Few users may give a file away, and the others must still be able to replace it.
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()));
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &fs::Metadata) {}

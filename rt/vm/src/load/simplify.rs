@@ -21,10 +21,20 @@ pub fn simplify(step: Step) -> Step {
         Action::Compute(Shl32, Form::AK) => {
             (Action::Compute(Mul32, Form::AK), with(1 << (fields.k % 32)))
         }
-        Action::Compute(opcode @ (DivS32 | RemS32), Form::AK) if fields.low() as i32 >= 2 => {
-            let action = if opcode == DivS32 { Action::Quotient } else { Action::Remainder };
+        Action::Compute(Shl64, Form::AK) => {
+            (Action::Compute(Mul64, Form::AK), with(1 << (fields.k % 64)))
+        }
+        Action::Compute(opcode @ (DivS32 | DivU32 | RemS32 | RemU32), Form::AK)
+            if fields.low() as i32 >= 2 =>
+        {
+            let action = if matches!(opcode, DivS32 | DivU32) {
+                Action::Quotient
+            } else {
+                Action::Remainder
+            };
             let reciprocal = (1 << 63) / u64::from(fields.low()) + 1;
-            (action, Fields { offset: fields.low() as i32, ..with(reciprocal) })
+            let sign = u32::from(matches!(opcode, DivS32 | RemS32)) << 31;
+            (action, Fields { b: sign, offset: fields.low() as i32, ..with(reciprocal) })
         }
         Action::Compute(SubF, Form::AK) if !f64::from_bits(fields.k).is_nan() => {
             (Action::Compute(AddF, Form::AK), with((-f64::from_bits(fields.k)).to_bits()))

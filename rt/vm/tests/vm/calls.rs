@@ -185,6 +185,24 @@ fn every_address_is_within_the_memory() {
 }
 
 #[test]
+fn addresses_wrap_in_a_small_memory() {
+    let program = build(
+        "function @main() {
+            %far: ptr = cast 0x40000008
+            store i32 %far, 9
+            %near: ptr = cast 8
+            %wrapped: i32 = load i32 %near
+            call @show(%wrapped)
+            call @rt.Sys.Clear(0x40000000, 1)
+            return
+        }",
+    );
+    let run = run_with(&program, &Settings { heap: 1000, stack: 1000, ..Settings::default() }, b"");
+    assert_eq!(run.output, 9_i32.to_le_bytes());
+    assert_eq!(fault_of(run), (Fault::OutsideMemory, "main".into()));
+}
+
+#[test]
 fn a_primitive_cannot_reach_past_the_memory() {
     for call in [
         "call @rt.Sys.Copy(-4, 64, 5)",

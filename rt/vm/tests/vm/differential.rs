@@ -13,7 +13,7 @@ fn is_judged(program: Program) -> bool {
     let Some(expected) = interpret(&program) else { return false };
     let program = verify(program).unwrap();
     let fuel = program.functions[0].code.len().is_multiple_of(4).then_some(u64::MAX);
-    let run = run_with(&program, &Settings { heap: 0, stack: 1 << 20, seed: None, fuel }, b"");
+    let run = run_with(&program, &Settings { fuel, ..Settings::default() }, b"");
     assert!((run.ending.unwrap(), run.output) == expected, "the VM differs on:\n{}", *program);
     true
 }

@@ -134,9 +134,10 @@ impl Generator<'_> {
             &[Load8, Load16, Load32, Load32, Load64, Store8, Store16, Store32, Store64];
         const TESTS: &[Opcode] = &[IfEq32, IfNe32, IfLtS32, IfLeS32, IfLtU32, IfLeU32];
         const NARROW: &[Opcode] = &[
-            Move, Add32, Sub32, And32, ShrU32, DivS32, RemS32, CheckedAdd, CheckedSub, CheckedMul,
+            Move, Add32, Sub32, And32, ShrU32, DivS32, RemU32, RemS32, CheckedAdd, CheckedSub,
+            CheckedMul,
         ];
-        const WIDE: &[Opcode] = &[Add64, Sub64, Mul64, IfEq64, IfNe64, IfLtS64, IfLeS64];
+        const WIDE: &[Opcode] = &[Add64, Sub64, Mul64, DivS64, IfEq64, IfNe64, IfLtS64, IfLeS64];
         const FLOAT: &[Opcode] = &[AddF, SubF, MulF, MulF, DivF];
         let first_plain = Opcode::ALL.iter().position(|&opcode| opcode == Load8).unwrap();
         match self.random.below(14) {
