@@ -23,7 +23,7 @@ pub fn repair(mut draft: Program, dice: &mut Dice) -> Option<Program> {
             return Some(program);
         };
         // A check that has passed before is the likeliest to have been removed in error.
-        let lateness = run.steps * if run.earlier_successes > 0 { 8 } else { 1 };
+        let lateness = run.steps * if run.earlier_successes > 0 { 50 } else { 1 };
         if wanted == Some(halt) && latest.as_ref().is_none_or(|(best, ..)| lateness > *best) {
             latest = Some((lateness, draft.clone(), run));
         }

@@ -30,7 +30,7 @@ impl Generator<'_> {
         let ty = self.favourite();
         let list = match self.visible_shape(ty) {
             Shape::List(_) => self.place(Some(ty), Purpose::Read, 0),
-            _ if self.dice.percent(30) => self.place(Some(VECTOR), Purpose::Read, 0),
+            _ if self.dice.percent(50) => self.place(Some(VECTOR), Purpose::Read, 0),
             _ => None,
         };
         let course = match &list {
@@ -83,7 +83,7 @@ impl Generator<'_> {
         let first = Expr::int(self.dice.pick([0, 0, 0, 0, 1]));
         let step = self.dice.pick([1, 1, 1, 2]);
         match self.dice.between(0, 11) {
-            0 => Course::up(first, AtMost, list.length(), step),
+            0 | 7 => Course::up(first, AtMost, list.length(), step),
             1 => Course::up(first, AtMost, last, step),
             2 => Course::up(first, Unequal, list.length(), 1),
             3 | 4 => Course::down(last, AtLeast, first, step),

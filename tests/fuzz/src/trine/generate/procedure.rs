@@ -101,12 +101,20 @@ impl Generator<'_> {
         let mut block = self.block(locals, |it| {
             let length = it.dice.pick([1, 2, it.style.length, it.style.length]);
             let mut statements = it.statements(length, 2);
+            for &variable in &heading.variables {
+                let change = it.change_within(Expr::variable(variable));
+                let position = it.dice.between(0, statements.len());
+                statements.splice(
+                    position..position,
+                    change.filter(|_| it.dice.percent(70)).into_iter().flatten(),
+                );
+            }
             if counts_depth(&heading) {
                 let position = it.dice.between(0, statements.len());
                 statements.insert(position, it.recursion());
             }
             for &value in &heading.values {
-                if it.dice.percent(50) {
+                if it.dice.percent(it.style.shown_share) {
                     statements.extend(it.show(Expr::variable(value)));
                 }
             }
@@ -187,12 +195,14 @@ impl Generator<'_> {
         for variable in variables {
             operands.push(self.place(Some(variable.ty), purpose, depth)?);
         }
+        let count = operands.len();
         let depth = if values.len() > 4 { 0 } else { depth };
         for value in values {
             operands.push(match self.scope.depth_left.clone() {
                 _ if value.number != DEPTH => {
                     let depth = self.dice.between(0, depth);
-                    self.stored(value.ty, depth)
+                    let overlapping = self.overlapping(&operands[..count], value.ty);
+                    overlapping.unwrap_or_else(|| self.stored(value.ty, depth))
                 }
                 Some(left) => left.apply(Arithmetic::Subtract, Expr::int(1)),
                 // Only the main program sets a depth, so that no cycle of calls can renew it.
@@ -201,5 +211,16 @@ impl Generator<'_> {
             });
         }
         Some(Expr::new(ty, Op::Call(callee), operands))
+    }
+
+    /// At times, a variable of type `ty` around or within one of those that a callee may change.
+    fn overlapping(&mut self, variables: &[Expr], ty: Type) -> Option<Expr> {
+        let variable = self.dice.any(variables).filter(Expr::is_repeatable)?;
+        if !self.dice.percent(self.style.alias_share + 15) {
+            return None;
+        }
+        let mut around = std::iter::successors(Some(&variable), |part| part.operands.first());
+        let whole = around.find(|whole| whole.ty == ty).cloned();
+        whole.or_else(|| self.part_of(variable, Some(ty), Purpose::Read, 0))
     }
 }

@@ -22,7 +22,7 @@ impl<'a> Generator<'a> {
             (style.swaps, |it, _| it.swap()),
             (style.calls, |it, _| it.call_statement()),
             (style.writes, |it, _| it.write()),
-            (style.litter / 2, |it, _| it.litter()),
+            (style.litter, |it, _| it.litter()),
             (when(style.has_pointers, 3), |it, _| it.dispose()),
             (when(style.has_chance, 8), |it, _| it.chance()),
             (when(nesting > 0, 2), |it, _| it.early_exit()),
@@ -93,11 +93,19 @@ impl<'a> Generator<'a> {
         let mut statements = self.one(Kind::Assign, [copy.clone(), original.clone()])?;
         let (changed, other) =
             if self.dice.percent(50) { (copy, original) } else { (original, copy) };
-        let part = self.part_of(changed, None, Purpose::Change, 1)?;
-        let value = self.stored(part.ty, 1);
-        statements.extend(self.one(Kind::Assign, [part, value])?);
+        statements.extend(self.change_within(changed)?);
         statements.extend(self.show(other));
         Some(statements)
+    }
+
+    /// Assigns to a part of `whole`, which changes its value in place.
+    pub(super) fn change_within(&mut self, whole: Expr) -> Option<Vec<Statement>> {
+        let mut parts =
+            (0..4).filter_map(|_| self.part_of(whole.clone(), None, Purpose::Change, 0));
+        let part = parts.find(|part| *part != whole)?;
+        let value =
+            if self.dice.percent(50) { self.literal(part.ty, 2) } else { self.stored(part.ty, 1) };
+        self.one(Kind::Assign, [part, value])
     }
 
     /// `t := t.left` and the like, between a variable and a part of its own type.

@@ -43,7 +43,7 @@ impl Style {
         let type_groups = dice.pick([0, 0, 1, 1, 2, 2, 3, 4]);
         Self {
             length: dice.pick([3, 5, 7, 10]),
-            procedures: dice.pick([0, 2, 3, 4, 6]),
+            procedures: dice.pick([0, 2, 2, 3, 3, 4, 6]),
             type_groups,
             boxes: dice.pick([0, 0, 0, 0, 1, 2]),
             has_pointers: dice.percent(40),
@@ -53,7 +53,7 @@ impl Style {
             has_processes: dice.percent(10),
             is_wide: dice.percent(15),
             calls: dice.pick([5, 12, 25]),
-            litter: dice.pick([0, 0, 4, 12]),
+            litter: dice.pick([0, 4, 12, 20]),
             loops: dice.pick([3, 8, 14]) + if type_groups == 0 { 8 } else { 0 },
             swaps: dice.pick([0, 4, 12]),
             writes: dice.pick([4, 12, 25]),
