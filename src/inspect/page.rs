@@ -69,7 +69,9 @@ impl Subject {
     }
 
     fn llvm_ir(&self, program: &Program, target: &dyn Target) -> Result<String> {
-        Ok(String::from_utf8_lossy(&program.emit(target, Emit::LlvmIr, self.level)?).into_owned())
+        let mut low = program.compile(target, self.level)?.into_owned();
+        low.debug = true;
+        Ok(String::from_utf8_lossy(&target.emit(&low, Emit::LlvmIr, self.level)?).into_owned())
     }
 
     /// The name and text of those files that are at hand, each once.

@@ -4,6 +4,8 @@ mod build_systems;
 mod exports;
 mod includes;
 mod inputs;
+mod inspect;
+mod inspect_page;
 mod layering;
 mod library;
 mod limits;

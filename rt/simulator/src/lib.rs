@@ -94,6 +94,11 @@ impl Machine {
         self.processor.pc
     }
 
+    /// The value of `sp`.
+    pub fn stack_pointer(&self) -> u32 {
+        self.processor.stack_pointer()
+    }
+
     /// The `size` bytes of RAM at `address`.
     pub fn ram(&self, address: u32, size: usize) -> Option<&[u8]> {
         self.memory.ram(address, size)

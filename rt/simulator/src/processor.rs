@@ -49,6 +49,10 @@ impl Processor {
         Ok(Self { origin, code, registers: [0; 256], pc, retired: 0 })
     }
 
+    pub fn stack_pointer(&self) -> u32 {
+        self.registers[usize::from(uncol_rv32::isa::Reg::SP.number())]
+    }
+
     pub fn run(&mut self, budget: u64, memory: &mut Memory, devices: &mut Devices) -> Stop {
         let (origin, code, registers) = (self.origin, &self.code[..], &mut self.registers);
         // An address that is not a multiple of 4 gets an index beyond any code.

@@ -8,7 +8,7 @@ use uncol_ir::{BlockData, Body, Module, Terminator};
 
 use super::Page;
 
-const WIDTH: usize = 190;
+const WIDTH: usize = 220;
 const HEIGHT: usize = 24;
 const PITCH: usize = 40;
 const LANE: usize = 8;
@@ -119,7 +119,7 @@ fn caption(places: &[(&str, u32)], block: &BlockData) -> String {
     let lines = match places {
         [] => String::new(),
         [(_, line)] => format!("line {line}"),
-        [(_, first), .., (_, last)] => format!("{first}–{last}"),
+        [(_, first), .., (_, last)] => format!("lines {first}–{last}"),
     };
     let end = match block.terminator {
         Terminator::Return(_) => "return",
