@@ -5,6 +5,7 @@ mod errors;
 mod numbers;
 mod reals;
 mod samples;
+mod small_board;
 mod streams;
 #[path = "../support/mod.rs"]
 #[allow(dead_code, reason = "other tests use the rest")]
