@@ -190,16 +190,22 @@ impl Program {
 
     /// Lays a failure of the middle at the door of the source, of the IR that was given, or ours.
     fn refusal(&self, error: &LowerError, target: &dyn Target) -> Error {
+        let lacks = |feature: &str, (file, line, column): &(String, u32, u32), advice: &str| {
+            let message = format!("the target `{}` has no {feature}", target.name());
+            let Some(span) = self.span_at(file, *line, *column) else {
+                return Error::invalid(format!("{file}:{line}:{column}: {message}"));
+            };
+            let diagnostic = Diagnostic::error(span, message)
+                .label(format!("this needs {feature}"))
+                .note(format!("do without it, or choose {advice}"));
+            Error::Refused(self.warnings.with(diagnostic))
+        };
         match error {
-            LowerError::NeedsHost { feature, place: Some((file, line, column)) } => {
-                let message = format!("the target `{}` has no {feature}", target.name());
-                let Some(span) = self.span_at(file, *line, *column) else {
-                    return Error::invalid(format!("{file}:{line}:{column}: {message}"));
-                };
-                let diagnostic = Diagnostic::error(span, message)
-                    .label(format!("this needs {feature}"))
-                    .note("do without it, or choose a host, such as `bytecode` or `native`");
-                Error::Refused(self.warnings.with(diagnostic))
+            LowerError::NeedsHost { feature, place: Some(place) } => {
+                lacks(feature, place, "a host, such as `bytecode` or `native`")
+            }
+            LowerError::NeedsDevice { feature, place: Some(place) } => {
+                lacks(feature, place, "a board that has them, such as `rv32-hifive1`")
             }
             LowerError::Invalid { stage, .. } if stage != "input" => Error::internal(error),
             _ if self.is_from_source() => Error::internal(error),

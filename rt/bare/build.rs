@@ -6,7 +6,15 @@ use std::{env, fs};
 
 use uncol_source::{Colour, Sources};
 
-const SHARED: [&str; 3] = ["board", "serial", "sys"];
+const SHARED: [&str; 7] = [
+    "board",
+    "serial",
+    "sys",
+    "devices/delay",
+    "devices/error",
+    "devices/pin",
+    "devices/unchecked",
+];
 const UARTS: [&str; 2] = ["ns16550", "sifive"];
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -48,6 +48,10 @@ fn relative(path: &Path, base: &Path) -> String {
 
 /// Adds the programs under `folder`, named by their paths from `base`.
 fn in_folder(folder: &Path, base: &Path, cases: &mut Vec<Case>) {
+    if folder.ends_with("examples/boards") {
+        // These drive pins, which `runtime/devices.rs` watches.
+        return;
+    }
     let (mut programs, mut expectations, mut companions) = (Vec::new(), Vec::new(), Vec::new());
     for path in entries(folder) {
         if path.ends_with("examples/c") {

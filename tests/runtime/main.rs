@@ -1,6 +1,7 @@
 //! Tests of the shared runtime that take more than a program and its expected output.
 
 mod chance;
+mod devices;
 mod errors;
 mod numbers;
 mod reals;

@@ -13,6 +13,14 @@ pub enum LowerError {
         /// The file's name, the line and the column of the first code that reaches it.
         place: Option<(String, u32, u32)>,
     },
+    /// The program reaches a device that the target lacks.
+    #[error("this target has no {feature}")]
+    NeedsDevice {
+        /// What is lacking, such as "pins".
+        feature: &'static str,
+        /// As for [`Self::NeedsHost`].
+        place: Option<(String, u32, u32)>,
+    },
     /// The module is not high IR.
     #[error("only high IR can be lowered")]
     NotHigh,

@@ -39,6 +39,8 @@ pub struct Board {
     pub uart: Uart,
     /// What `clock` reads.
     pub timer: Option<Timer>,
+    /// The pins that `board.tri` drives.
+    pub gpio: Option<Gpio>,
     /// How a program ends.
     pub exit: Exit,
     /// What start-up does to clocks and pins, before it touches the UART.
@@ -100,6 +102,14 @@ pub struct Timer {
     pub hz: u32,
 }
 
+/// A controller of 32 pins, of SiFive's design.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gpio {
+    /// The address of its first register.
+    pub address: u32,
+}
+
 /// How a program ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
@@ -155,6 +165,7 @@ struct File {
     ram: Ram,
     uart: Uart,
     timer: Option<Timer>,
+    gpio: Option<Gpio>,
     exit: Exit,
     #[serde(default)]
     setup: Vec<Step>,
@@ -200,7 +211,7 @@ impl Board {
         if version != VERSION {
             return Err(BoardError::Version(version));
         }
-        let File { name, description, flash, ram, uart, timer, exit, setup, qemu, .. } =
+        let File { name, description, flash, ram, uart, timer, gpio, exit, setup, qemu, .. } =
             toml::from_str(text)?;
         let memory = MemoryMap {
             flash: flash.map(|Flash { origin, size }| Region { origin, size }),
@@ -210,7 +221,7 @@ impl Board {
         };
         let description = description.unwrap_or_else(|| "a bare-metal RV32IM board".to_owned());
         let text = text.to_owned();
-        let board = Self { name, description, memory, uart, timer, exit, setup, qemu, text };
+        let board = Self { name, description, memory, uart, timer, gpio, exit, setup, qemu, text };
         board.check().map_err(BoardError::Invalid)?;
         Ok(board)
     }
@@ -255,6 +266,7 @@ impl Board {
         let controller = self.uart.interrupt.into_iter().flat_map(Interrupt::registers);
         devices.extend(controller.map(|address| ("uart.interrupt.controller", address)));
         devices.extend(self.timer.map(|timer| ("timer.address", timer.address)));
+        devices.extend(self.gpio.map(|gpio| ("gpio.address", gpio.address)));
         devices.extend(self.setup.iter().map(|step| ("setup.address", step.address)));
         if let Exit::TestDevice { address } = self.exit {
             devices.push(("exit.address", address));

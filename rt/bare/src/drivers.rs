@@ -11,7 +11,7 @@ use crate::{Board, UartKind, settings};
 pub(crate) const SLEEP: &str = "rt.Board.Sleep";
 
 impl Board {
-    /// The library that defines the box `Sys` for this board.
+    /// The library that defines the box `Sys` for this board, and the boxes of its devices.
     pub fn drivers(&self) -> Result<Module, postcard::Error> {
         let mut library: Module = postcard::from_bytes(match self.uart.kind {
             UartKind::Ns16550 => include_bytes!(concat!(env!("OUT_DIR"), "/ns16550.ir")),
@@ -20,6 +20,7 @@ impl Board {
         for (name, value) in [
             ("rt.Board.Settings", self.memory.code_origin() + settings::OFFSET),
             ("rt.Board.Uart", self.uart.address),
+            ("rt.Board.Gpio", self.gpio.map_or(0, |gpio| gpio.address)),
             ("rt.Board.Timer", self.timer.map_or(0, |timer| timer.address)),
             ("rt.Board.TicksPerSecond", self.timer.map_or(1, |timer| timer.hz)),
         ] {
@@ -32,6 +33,13 @@ impl Board {
         // Start-up code can replace it only if it is not inlined.
         let sleep = library.import(SLEEP, Signature::default());
         library.functions[sleep].attributes.cold = self.uart.interrupt.is_some();
+        // The middle refuses a program that reaches a device without a driver.
+        for (prefix, is_there) in
+            [("rt.Pin.", self.gpio.is_some()), ("rt.Delay.", self.timer.is_some())]
+        {
+            let drivers = library.functions.values_mut().filter(|it| it.name.starts_with(prefix));
+            drivers.filter(|_| !is_there).for_each(|driver| driver.body = None);
+        }
         Ok(library)
     }
 }

@@ -9,7 +9,7 @@ mod framing;
 mod settings;
 mod startup;
 
-pub use board::{Board, BoardError, Exit, Interrupt, Qemu, Step, Timer, Uart, UartKind};
+pub use board::{Board, BoardError, Exit, Gpio, Interrupt, Qemu, Step, Timer, Uart, UartKind};
 pub use drivers::{user_of_missing_primitives, with_primitives_of};
 pub use framing::{Host, Terminal};
 pub use settings::{Settings, SettingsError};

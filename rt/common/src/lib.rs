@@ -9,6 +9,7 @@ pub fn library() -> Result<Module, postcard::Error> {
 
 /// The files of the bundled library, each with the name by which a program includes it.
 pub const BUNDLED: &[(&str, &str)] = &[
+    ("board.tri", include_str!("../library/board.tri")),
     ("catalog.tri", include_str!("../library/catalog.tri")),
     ("sequence.tri", include_str!("../library/sequence.tri")),
     ("set.tri", include_str!("../library/set.tri")),

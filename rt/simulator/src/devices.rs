@@ -1,9 +1,10 @@
-//! The devices that a board's description names: its UART, timer, exit and set-up registers.
+//! The devices that a board's description names: its UART, timer, pins, exit and set-up registers.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use uncol_bare::{Board, Exit, Interrupt, Timer, Uart, UartKind};
 
+use crate::pins::Pins;
 use crate::{Fault, Stop};
 
 /// The timer runs as if so many instructions took a second.
@@ -14,6 +15,7 @@ const POLLS_WHEN_STARVED: u32 = 4;
 pub(crate) struct Devices {
     uart: Uart,
     timer: Option<Timer>,
+    pub pins: Option<Pins>,
     pub exit: Exit,
     /// Each set-up register's value, and the bits that always read as set.
     registers: BTreeMap<u32, (u32, u32)>,
@@ -38,6 +40,7 @@ impl Devices {
         Self {
             uart: board.uart,
             timer: board.timer,
+            pins: board.gpio.map(Pins::new),
             exit: board.exit,
             registers,
             line_control: 0,
@@ -52,6 +55,9 @@ impl Devices {
     /// no effect and can be repeated.
     #[cold]
     pub fn load(&mut self, address: u32, size: usize, retired: u64) -> Result<u32, Stop> {
+        if let Some(value) = self.pins.as_ref().and_then(|pins| pins.load(address, size)) {
+            return Ok(value);
+        }
         let ticks =
             |timer: Timer| u128::from(retired) * u128::from(timer.hz) / INSTRUCTIONS_PER_SECOND;
         let timer = self.timer.map(|timer| (address.wrapping_sub(timer.address), ticks(timer)));
@@ -87,6 +93,10 @@ impl Devices {
 
     #[cold]
     pub fn store(&mut self, address: u32, size: usize, value: u32) -> Result<(), Stop> {
+        if let Some(register) = self.pins.as_mut().and_then(|pins| pins.register(address, size)) {
+            *register = value;
+            return Ok(());
+        }
         match (self.uart.kind, address.wrapping_sub(self.uart.address), size) {
             (UartKind::Ns16550, 0, 1) if self.line_control & 0x80 == 0 => self.send(value),
             (UartKind::Ns16550, 3, 1) => self.line_control = value & 0xFF,

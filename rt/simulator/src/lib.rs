@@ -5,6 +5,7 @@
 
 mod devices;
 mod memory;
+mod pins;
 mod processor;
 
 use uncol_bare::Board;
@@ -12,6 +13,7 @@ use uncol_rv32::image::Image;
 
 use crate::devices::Devices;
 use crate::memory::Memory;
+pub use crate::pins::Pins;
 use crate::processor::Processor;
 
 /// Why an image cannot be loaded.
@@ -82,6 +84,11 @@ impl Machine {
     /// Queues bytes for the UART to receive.
     pub fn give_input(&mut self, bytes: &[u8]) {
         self.devices.received.extend(bytes);
+    }
+
+    /// The board's pins, if it has any.
+    pub fn pins(&mut self) -> Option<&mut Pins> {
+        self.devices.pins.as_mut()
     }
 
     /// The number of instructions that have run.

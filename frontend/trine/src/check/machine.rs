@@ -1,5 +1,5 @@
 //! What the runtime's dialect adds: unsigned integers, and the box `Machine`.
-//! The bundled library may use `Machine'Hash`, and nothing else of it.
+//! The bundled library may use `Machine'Hash` and `Machine'External`, and nothing else of it.
 
 use uncol_source::{Diagnostic, Span};
 
@@ -87,8 +87,7 @@ impl<'a> Checker<'a> {
     /// Whether `body` is just `Machine'External`.
     pub(super) fn is_declaration(&self, body: &[ast::Stmt]) -> bool {
         let [ast::Stmt { kind: ast::StmtKind::Call(call), .. }] = body else { return false };
-        self.input.dialect == Dialect::Runtime
-            && matches!(call.path.boxes[..], [only] if self.is_machine(only))
+        matches!(call.path.boxes[..], [only] if self.is_machine(only))
             && self.spelling(call.path.name) == "External"
     }
 

@@ -18,8 +18,14 @@ impl Unit<'_> {
         let mut listed = FxHashSet::default();
         for procedure in &self.program.procedures {
             let name = procedure.name.as_deref().unwrap_or("main").replace('\'', ".");
-            let mut function =
-                Function::new(format!("{prefix}{name}"), self.signature(procedure, module));
+            let signature = self.signature(procedure, module);
+            if procedure.body.is_none() && self.input.bundled.contains(&procedure.span.file) {
+                // The runtime knows it by its own box, wherever its file is included.
+                let own = name.rmatch_indices('.').nth(1).map_or(&*name, |(at, _)| &name[at + 1..]);
+                self.functions.insert(procedure.id, module.import(&format!("rt.{own}"), signature));
+                continue;
+            }
+            let mut function = Function::new(format!("{prefix}{name}"), signature);
             function.position = self.position(module, procedure.span);
             if procedure.name.is_some() && listed.insert(procedure.span) {
                 self.add_routine(module, procedure.span, procedure.span, procedure.end);

@@ -1,7 +1,7 @@
 //! Joins a program with what it reaches of the runtime, and gives it a start and an end.
 
+mod features;
 mod foreign;
-mod host;
 mod import;
 
 use rustc_hash::FxHashMap;
@@ -44,7 +44,8 @@ pub(crate) fn link(
     }
     linker.complete(module)?;
     prune(module, &linker.helpers);
-    if target.is_hosted { Ok(()) } else { host::refuse_host_features(module) }
+    features::refuse_missing_devices(module)?;
+    if target.is_hosted { Ok(()) } else { features::refuse_host_features(module) }
 }
 
 fn add_start(module: &mut Module, main: FuncId, finish: FuncId) {
@@ -88,6 +89,7 @@ impl Linker<'_> {
                 let Function { name, symbol, .. } = &module.functions[id];
                 if symbol.is_none()
                     && Primitive::named(name).is_none()
+                    && features::device_for(name).is_none()
                     && !support::RESOLVED_LATE.contains(&name.as_str())
                 {
                     return Err(LowerError::Undefined(name.clone()));
