@@ -1,6 +1,7 @@
 //! Tests of the driver, and of the promises that need the whole toolchain.
 
 mod build_systems;
+mod cost;
 mod exports;
 mod includes;
 mod inputs;

@@ -18,6 +18,7 @@ mod tidy;
 
 pub use analysis::call_graph::CallGraph;
 pub use analysis::liveness::Liveness;
+pub use analysis::loops::Loops;
 pub use passes::prune::prune;
 pub use pipeline::{OptLevel, optimise};
 pub use tidy::tidy;

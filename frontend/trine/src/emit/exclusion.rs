@@ -6,9 +6,8 @@
 
 use std::ops::RangeInclusive;
 
-use cranelift_entity::EntityRef;
-
-use crate::check::tree::{Builtin, Expr, ExprKind, Relation, Root, Step, StepKind};
+use super::spelling::{Spelling, spelling};
+use crate::check::tree::{Expr, ExprKind, Relation};
 
 /// Comparing all pairs takes quadratic time, so it is left to chance for more facts than this.
 const MOST_COMPARED: usize = 64;
@@ -23,9 +22,6 @@ pub enum Exclusion {
     /// be taken without evaluating the rest.
     FirstDecides,
 }
-
-/// An expression in prefix notation, without its places in the source.
-type Spelling = Vec<(&'static str, i64)>;
 
 struct Fact {
     subject: Spelling,
@@ -131,84 +127,4 @@ fn complement(ranges: &[RangeInclusive<i64>]) -> Vec<RangeInclusive<i64>> {
     }
     gaps.extend(next.map(|from| from..=i64::MAX));
     gaps
-}
-
-/// The spelling of `expr`, if it has no effects and gives the same value each time.
-fn spelling(expr: &Expr) -> Option<Spelling> {
-    let mut spelling = Vec::new();
-    spell(expr, &mut spelling).map(|()| spelling)
-}
-
-fn spell(expr: &Expr, out: &mut Spelling) -> Option<()> {
-    use Builtin::{Clock, Random, ReadChar, RealRandom, TryChar};
-    let mut node = |name, number: i64, operands: &mut dyn Iterator<Item = &Expr>| {
-        out.push((name, number));
-        for operand in operands {
-            spell(operand, out)?;
-        }
-        out.push(("end", 0));
-        Some(())
-    };
-    let (none, one) = (&mut std::iter::empty(), std::iter::once::<&Expr>);
-    match &expr.kind {
-        ExprKind::Scalar(number) => node("scalar", *number, none),
-        ExprKind::Real(number) => node("real", number.to_bits() as i64, none),
-        ExprKind::Text(text) => node("text", text.number().into(), none),
-        ExprKind::Standard => node("standard", expr.ty.index() as i64, none),
-        ExprKind::List(operands) => node("list", 0, &mut operands.iter()),
-        ExprKind::Concat(operands) => node("++", 0, &mut operands.iter()),
-        ExprKind::And(operands) => node("and", 0, &mut operands.iter()),
-        ExprKind::Or(operands) => node("or", 0, &mut operands.iter()),
-        ExprKind::ToReal(operand) => node("to real", 0, &mut one(operand)),
-        ExprKind::Negate(operand) => node("-", 0, &mut one(operand)),
-        ExprKind::Not(operand) => node("not", 0, &mut one(operand)),
-        ExprKind::Length(operand) => node("length", 0, &mut one(operand)),
-        ExprKind::Is(operand) => node("is", 0, &mut one(operand)),
-        ExprKind::IsVariant(operand, number) => {
-            node("is variant", (*number).into(), &mut one(operand))
-        }
-        ExprKind::Builtin(Clock | Random | ReadChar | RealRandom | TryChar, _) => None,
-        ExprKind::Builtin(builtin, operands) => {
-            node("builtin", *builtin as i64, &mut operands.iter())
-        }
-        ExprKind::Arithmetic(first, links) => {
-            node("arithmetic", links.len() as i64, &mut one(first))?;
-            links
-                .iter()
-                .try_for_each(|link| node("operator", link.op as i64, &mut one(&link.operand)))
-        }
-        ExprKind::Relations(first, links) => {
-            node("relations", links.len() as i64, &mut one(first))?;
-            links
-                .iter()
-                .try_for_each(|link| node("relation", link.op as i64, &mut one(&link.operand)))
-        }
-        ExprKind::Select(base, steps) => {
-            node("select", 0, &mut one(base))?;
-            spell_steps(steps, out)
-        }
-        ExprKind::Read(place) => {
-            match &place.root {
-                Root::Local(local) => node("local", local.index() as i64, none)?,
-                Root::Target(pointer) => node("ref", 0, &mut one(pointer))?,
-                _ => return None,
-            }
-            spell_steps(&place.steps, out)
-        }
-        _ => None,
-    }
-}
-
-fn spell_steps(steps: &[Step], out: &mut Spelling) -> Option<()> {
-    out.push(("steps", steps.len() as i64));
-    for step in steps {
-        let (name, number, operands) = match &step.kind {
-            StepKind::Field(number) | StepKind::Variant(number, _) => ("part", *number, &[][..]),
-            StepKind::Index { index, .. } => ("index", 0, std::slice::from_ref(index)),
-            StepKind::Slice(bounds) => ("slice", 0, &bounds[..]),
-        };
-        out.push((name, number.into()));
-        operands.iter().try_for_each(|operand| spell(operand, out))?;
-    }
-    Some(())
 }

@@ -81,7 +81,10 @@ impl<'p> Emitter<'_, 'p> {
             | ExprKind::And(_)
             | ExprKind::Or(_)
             | ExprKind::IsVariant(..) => self.truth_of(expr),
-            ExprKind::Concat(lists) => self.concatenation(lists, ty)?,
+            ExprKind::Concat(lists) => {
+                let start = self.value(lists.first().ok_or(Unreached)?)?;
+                self.concatenation(start, lists, ty)?
+            }
             ExprKind::Length(list) => {
                 let list = self.proper(list)?;
                 self.code.length(list)
@@ -125,9 +128,15 @@ impl<'p> Emitter<'_, 'p> {
         elements.iter().map(bits).collect()
     }
 
-    fn concatenation(&mut self, lists: &'p [Expr], ty: Type) -> Flow<Value> {
+    /// Joins `lists`, the first of which has the value `start`.
+    pub(super) fn concatenation(
+        &mut self,
+        start: Value,
+        lists: &'p [Expr],
+        ty: Type,
+    ) -> Flow<Value> {
         let (first, others) = lists.split_first().ok_or(Unreached)?;
-        let mut joined = self.value(first)?;
+        let mut joined = start;
         for (number, list) in others.iter().enumerate() {
             let next = self.value(list)?;
             if number == 0 {

@@ -20,6 +20,7 @@ mod places;
 mod procedures;
 mod processes;
 mod runtime;
+mod spelling;
 mod statements;
 mod types;
 

@@ -1,10 +1,22 @@
 //! Statements.
 
 use uncol_ir::{HighOp, Value};
+use uncol_source::Span;
 
 use super::runtime::{Action, Fault, Query};
+use super::spelling::{spelling, spelling_of_place};
 use super::{Emitter, Flow};
-use crate::check::tree::{Expr, FileOp, Local, Place, Stmt, StmtKind};
+use crate::check::tree::{Expr, ExprKind, FileOp, Local, Place, StepKind, Stmt, StmtKind};
+
+/// The first variable of `value` and all its operands, if it joins lists onto the element `target`
+/// and nothing in either has an effect.
+fn joined_onto<'p>(target: &Place, value: &'p Expr) -> Option<(&'p Place, &'p [Expr])> {
+    let ExprKind::Concat(lists) = &value.kind else { return None };
+    let ExprKind::Read(source) = &lists.first()?.kind else { return None };
+    let is_element = target.steps.iter().any(|step| matches!(step.kind, StepKind::Index { .. }));
+    let is_same = is_element && spelling_of_place(source)? == spelling_of_place(target)?;
+    (is_same && spelling(value).is_some()).then_some((source, lists))
+}
 
 impl<'p> Emitter<'_, 'p> {
     pub(super) fn statements(&mut self, statements: &'p [Stmt]) {
@@ -45,6 +57,11 @@ impl<'p> Emitter<'_, 'p> {
             StmtKind::Call(call) => _ = self.call(call)?,
             StmtKind::Unfilled => return Err(self.reach_hole(span)),
             StmtKind::Assign(targets, values) => {
+                if let ([target], [value]) = (&targets[..], &values[..])
+                    && let Some((source, lists)) = joined_onto(target, value)
+                {
+                    return self.extend(source, lists, span);
+                }
                 let (values, addresses) = (self.values(values)?, self.addresses(targets)?);
                 self.at(span);
                 addresses
@@ -83,6 +100,17 @@ impl<'p> Emitter<'_, 'p> {
             StmtKind::Trace(locals, note) => self.trace(locals, note.as_ref(), span)?,
             StmtKind::Machine(effect, operands) => self.machine_statement(*effect, operands)?,
         }
+        Ok(())
+    }
+
+    /// Emits `x := x ++ ...` with x found once. The middle then sees that the list can grow in
+    /// place, however its indices are computed.
+    fn extend(&mut self, target: &'p Place, lists: &'p [Expr], span: Span) -> Flow<()> {
+        let address = self.address(target)?;
+        let start = self.code.load(address);
+        let joined = self.concatenation(start, lists, self.unit.ty(target.ty()))?;
+        self.at(span);
+        self.code.store(address, joined);
         Ok(())
     }
 

@@ -12,23 +12,27 @@ use super::lifetimes::{Lifetimes, Point};
 use super::loans::Loans;
 use super::place::Place;
 
-/// Copies the endangered results where they are defined, adds the endangered parameters of blocks
-/// to `owners`, and tells whether there were any.
-pub(super) fn copy_clobbered(
+/// The borrowers that are in danger.
+pub(super) fn clobbered(
     context: &Context,
-    body: &mut Body,
+    body: &Body,
     lifetimes: &Lifetimes,
     loans: &Loans,
+) -> FxHashSet<Value> {
+    Search { context, body, loans }.run(lifetimes)
+}
+
+/// Ends the loans of `borrowers`: copies the results where they are defined, and adds the
+/// parameters of blocks to `owners`.
+pub(super) fn give_objects(
+    body: &mut Body,
+    borrowers: &FxHashSet<Value>,
     owners: &mut FxHashSet<Value>,
-) -> bool {
-    let clobbered = Search { context, body, loans }.run(lifetimes);
-    if clobbered.is_empty() {
-        return false;
-    }
+) {
     for block in body.blocks.keys() {
-        owners.extend(body.blocks[block].params.iter().filter(|param| clobbered.contains(param)));
+        owners.extend(body.blocks[block].params.iter().filter(|param| borrowers.contains(param)));
         for inst in std::mem::take(&mut body.blocks[block].insts) {
-            let Some(result) = inst.result.filter(|result| clobbered.contains(result)) else {
+            let Some(result) = inst.result.filter(|result| borrowers.contains(result)) else {
                 body.blocks[block].insts.push(inst);
                 continue;
             };
@@ -37,7 +41,6 @@ pub(super) fn copy_clobbered(
             body.blocks[block].insts.extend([Inst { result: Some(borrowed), ..inst }, copy]);
         }
     }
-    true
 }
 
 struct Search<'a> {

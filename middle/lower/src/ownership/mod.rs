@@ -10,6 +10,7 @@
 //!   ([`clobbers`]).
 //! - Storing, returning or embedding a value needs an object of its own. It *moves* if nothing
 //!   looks at its source again, and is copied otherwise ([`moves`]).
+//! - A borrower from before a loop that would prevent a move in every turn is copied instead, once.
 //!
 //! First, variables that can be named after their frame is gone go to the heap ([`escape`]).
 
@@ -35,6 +36,7 @@ use self::consumption::Conventions;
 use self::effects::Effects;
 use self::lifetimes::Lifetimes;
 use self::loans::Loans;
+use self::moves::Moves;
 use self::place::Places;
 pub(crate) use self::sharing::Sharing;
 
@@ -82,11 +84,20 @@ fn place_in_function(context: &Context, id: FuncId, body: &mut Body) {
 
     let mut lifetimes = Lifetimes::new(body, context.sharing);
     let mut loans = Loans::new(context, body, &lifetimes, &owners);
-    if clobbers::copy_clobbered(context, body, &lifetimes, &loans, &mut owners) {
+    let clobbered = clobbers::clobbered(context, body, &lifetimes, &loans);
+    if !clobbered.is_empty() {
+        clobbers::give_objects(body, &clobbered, &mut owners);
         lifetimes = Lifetimes::new(body, context.sharing);
         loans = Loans::new(context, body, &lifetimes, &owners);
     }
-    moves::move_or_copy(context, body, &lifetimes, &loans);
+    let mut moves = Moves::plan(context, body, &lifetimes, &loans);
+    if !moves.obstacles.is_empty() {
+        clobbers::give_objects(body, &moves.obstacles, &mut owners);
+        lifetimes = Lifetimes::new(body, context.sharing);
+        loans = Loans::new(context, body, &lifetimes, &owners);
+        moves = Moves::plan(context, body, &lifetimes, &loans);
+    }
+    moves.carry_out(body);
 }
 
 /// Gives each edge that carries a unique value a block of its own, where a copy can go.

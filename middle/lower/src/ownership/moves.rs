@@ -1,7 +1,10 @@
 //! Decides, for each consumed operand, whether its object can be moved or must be copied.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use uncol_ir::{Block, Body, HighOp, Inst, Op, Position, Terminator, Value, Values};
+use uncol_optimise::Loops;
 
 use super::Context;
 use super::lifetimes::{Lifetimes, Point};
@@ -22,27 +25,42 @@ struct Plan {
     reuses: bool,
 }
 
-pub(super) fn move_or_copy(
-    context: &Context,
-    body: &mut Body,
-    lifetimes: &Lifetimes,
-    loans: &Loans,
-) {
-    let mut planner = Planner {
-        context,
-        body,
-        lifetimes,
-        loans,
-        borrowers: Vec::new(),
-        uses: FxHashMap::default(),
-    };
-    let plans: Vec<_> =
-        lifetimes.cfg.order.iter().map(|&block| (block, planner.plan_block(block))).collect();
-    let mut moved = FxHashMap::default();
-    for (block, plans) in plans {
-        carry_out(body, block, plans, &mut moved);
+/// The plans for one function.
+pub(super) struct Moves {
+    plans: Vec<(Block, Vec<Plan>)>,
+    /// The borrowers from before a loop that alone prevent a move within it.
+    pub obstacles: FxHashSet<Value>,
+}
+
+impl Moves {
+    pub(super) fn plan(
+        context: &Context,
+        body: &Body,
+        lifetimes: &Lifetimes,
+        loans: &Loans,
+    ) -> Self {
+        let mut planner = Planner {
+            context,
+            body,
+            lifetimes,
+            loans,
+            loops: OnceCell::new(),
+            borrowers: Vec::new(),
+            uses: FxHashMap::default(),
+            obstacles: FxHashSet::default(),
+        };
+        let plans =
+            lifetimes.cfg.order.iter().map(|&block| (block, planner.plan_block(block))).collect();
+        Self { plans, obstacles: planner.obstacles }
     }
-    substitute(body, &moved);
+
+    pub(super) fn carry_out(self, body: &mut Body) {
+        let mut moved = FxHashMap::default();
+        for (block, plans) in self.plans {
+            carry_out(body, block, plans, &mut moved);
+        }
+        substitute(body, &moved);
+    }
 }
 
 struct Planner<'a> {
@@ -50,10 +68,12 @@ struct Planner<'a> {
     body: &'a Body,
     lifetimes: &'a Lifetimes,
     loans: &'a Loans,
+    loops: OnceCell<Loops>,
     /// The borrowers defined so far that may still be needed.
     borrowers: Vec<Value>,
     /// How often the present instruction uses each value, not counting the uses that get a copy.
     uses: FxHashMap<Value, usize>,
+    obstacles: FxHashSet<Value>,
 }
 
 impl Planner<'_> {
@@ -132,23 +152,33 @@ impl Planner<'_> {
             || self.lifetimes.is_live_after(value, point)
     }
 
-    fn can_move(&self, value: Value, point: Point) -> bool {
+    fn can_move(&mut self, value: Value, point: Point) -> bool {
         let [place] = self.loans.of(value) else { return false };
         if !place.is_exact || self.is_needed(value, point) || self.borrowers.len() > MAX_BORROWERS {
             return false;
         }
         let Context { sharing, aliases, .. } = *self.context;
         let objects = sharing.within(self.body.type_of(value));
-        let is_lent = self.borrowers.iter().any(|&other| {
+        let is_lent_to = |&other: &Value| {
             self.is_needed(other, point)
                 && aliases.any_overlap(self.loans.of(other), self.loans.of(value))
                 && !objects.is_disjoint(sharing.within(self.body.type_of(other)))
-        });
-        !is_lent
+        };
+        let obstacles: Vec<Value> = self.borrowers.iter().copied().filter(is_lent_to).collect();
+        let is_free = obstacles.iter().all(|&other| self.is_from_before_loop(other, point.block))
             && match place.root {
                 Root::Owner(owner) => !self.is_needed(owner, point),
                 _ => is_given_up(self.context, self.body, self.lifetimes, self.loans, value, point),
-            }
+            };
+        if is_free {
+            self.obstacles.extend(&obstacles);
+        }
+        is_free && obstacles.is_empty()
+    }
+
+    fn is_from_before_loop(&self, value: Value, block: Block) -> bool {
+        let loops = self.loops.get_or_init(|| Loops::of(self.body));
+        loops.around(block).is_some_and(|header| self.lifetimes.live_in(header).contains(&value))
     }
 }
 

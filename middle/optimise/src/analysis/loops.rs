@@ -2,11 +2,12 @@
 //! not among them.
 
 use cranelift_entity::SecondaryMap;
-use uncol_ir::Block;
 use uncol_ir::cfg::table;
+use uncol_ir::{Block, Body};
 
 use super::flow::Flow;
 
+/// The loops of one function.
 pub struct Loops {
     /// Inner loops come before those around them.
     pub headers: Vec<Block>,
@@ -15,6 +16,12 @@ pub struct Loops {
 }
 
 impl Loops {
+    /// The loops of `body`.
+    pub fn of(body: &Body) -> Self {
+        Self::new(&Flow::new(body))
+    }
+
+    /// The loops in `flow`.
     pub fn new(flow: &Flow) -> Self {
         let (innermost, parent) = (table(flow.preorder.len()), SecondaryMap::new());
         let mut loops = Self { headers: Vec::new(), innermost, parent };
