@@ -68,14 +68,20 @@ impl Input {
             return Ok(None);
         }
         let requested = requested.map(targets::named).transpose()?;
-        if requested.as_ref().is_some_and(|target| target.recognises(&self.bytes)) {
-            return Ok(requested);
+        if let Some(target) = requested.as_ref().filter(|target| target.recognises(&self.bytes)) {
+            return match target.other_machine(&self.bytes) {
+                Some(made_for) => Err(targets::mismatch(&self.name(), &made_for, &**target)),
+                None => Ok(requested),
+            };
         }
         if let Some(actual) = targets::find(|target| target.recognises(&self.bytes))? {
-            return match requested {
-                Some(requested) => Err(targets::mismatch(&self.name(), actual.name(), &*requested)),
-                None => Ok(Some(actual)),
-            };
+            let Some(requested) = requested else { return Ok(Some(actual)) };
+            let made_for = actual.other_machine(&self.bytes);
+            return Err(targets::mismatch(
+                &self.name(),
+                made_for.as_deref().unwrap_or(actual.name()),
+                &*requested,
+            ));
         }
         // The target whose extension it has can say best what is wrong with it.
         let by_extension = targets::find(|target| self.has_extension(target.extension()))?;

@@ -1,11 +1,5 @@
 //! Compiles the drivers under `trine/` to IR, once for each kind of UART.
 
-use std::error::Error;
-use std::path::PathBuf;
-use std::{env, fs};
-
-use uncol_source::{Colour, Sources};
-
 const SHARED: [&str; 7] = [
     "board",
     "serial",
@@ -17,24 +11,10 @@ const SHARED: [&str; 7] = [
 ];
 const UARTS: [&str; 2] = ["ns16550", "sifive"];
 
-fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=trine");
-    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    for uart in UARTS {
-        let mut sources = Sources::default();
-        let mut files = Vec::new();
-        for name in SHARED.into_iter().chain([&*format!("uart/{uart}")]) {
-            let path = format!("trine/{name}.tri");
-            files.push(sources.add(path.clone(), &fs::read(path)?)?);
-        }
-        let compiled = uncol_trine::compile_runtime(&mut sources, &files);
-        eprint!("{}", uncol_source::render(&sources, &compiled.diagnostics, Colour::Never));
-        let mut module = compiled.module.ok_or("the drivers do not compile")?;
-
-        let bodies = module.functions.values_mut().filter_map(|function| function.body.as_mut());
-        bodies.for_each(uncol_optimise::tidy);
-        uncol_ir::verify(&module).map_err(|error| error.to_string())?;
-        fs::write(folder.join(format!("{uart}.ir")), postcard::to_stdvec(&module)?)?;
-    }
-    Ok(())
+fn main() -> uncol_embed::Outcome {
+    UARTS.into_iter().try_for_each(|uart| {
+        let mut paths = SHARED.map(|name| format!("trine/{name}.tri")).to_vec();
+        paths.push(format!("trine/uart/{uart}.tri"));
+        uncol_embed::compile(&paths, &format!("{uart}.ir"))
+    })
 }

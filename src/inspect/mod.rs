@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use uncol_bare::Board;
 pub use uncol_inspect::{Report, Selection};
-use uncol_ir::{Function, Module};
+use uncol_ir::Module;
 use uncol_rv32::image::Image;
 use uncol_rv32::object::Object;
 
@@ -17,6 +17,9 @@ use crate::{Emit, Error, Input, OptLevel, Program, Result, Target, stage, target
 
 /// A larger file is no source that a binary's lines could come from.
 const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// The target for a source that needs C, and the page's RV32, unless another is asked for.
+const BOARD: &str = "rv32-virt";
 
 /// Something to look into.
 pub struct Subject {
@@ -36,7 +39,8 @@ impl Subject {
         level: OptLevel,
     ) -> Result<Self> {
         let program = input.language().map(|_| input.check(include_folders)).transpose()?;
-        Ok(Self { input, program, target: target.map(str::to_owned), level })
+        let default = program.as_ref().is_some_and(crosses_to_c).then_some(BOARD);
+        Ok(Self { input, program, target: target.or(default).map(str::to_owned), level })
     }
 
     /// The program, if the input is a source.
@@ -63,17 +67,31 @@ impl Subject {
 
     /// The low IR of `program` for `target`, and the report on its code.
     fn build(&self, program: &Program, target: &dyn Target) -> Result<(Module, Report)> {
-        let is_library = program.module().functions.values().any(Function::is_exported);
-        let form =
-            if is_library && target.emits().contains(&Emit::Obj) { Emit::Obj } else { Emit::Exe };
-        let mut low = program.compile_for(target, form, self.level, &mut |_, _| {})?.into_owned();
-        let emit = |low: &Module| stage::run("back end", || target.emit(low, form, self.level));
-        let size = emit(&low)?.len() as u64;
+        let compile = |form| {
+            let low = program.compile_for(target, form, self.level, &mut |_, _| {})?.into_owned();
+            let size = stage::run("back end", || target.emit(&low, form, self.level))?.len() as u64;
+            Ok::<_, Error>((form, low, size))
+        };
+        // What needs C, or does not fit its board, makes no executable but still an object.
+        let has_objects = target.emits().contains(&Emit::Obj);
+        let first = if has_objects && crosses_to_c(program) { Emit::Obj } else { Emit::Exe };
+        let ((form, mut low, size), note) = match compile(first) {
+            Err(Error::Invalid(cause)) if has_objects => {
+                let cause = cause.lines().next().unwrap_or_default();
+                (compile(Emit::Obj)?, Some(format!("this is the object, since {cause}")))
+            }
+            other => (other?, None),
+        };
         // The line tables come with DWARF, which is not part of what `uncol build` makes.
         low.debug = true;
-        let mut report = read(&emit(&low)?, Some(&low), target.board().as_ref())?;
+        let mut report = read(
+            &stage::run("back end", || target.emit(&low, form, self.level))?,
+            Some(&low),
+            target.board().as_ref(),
+        )?;
         low.debug = false;
         report.size = size;
+        report.notes.extend(note);
         report.sections.retain(|section| !section.name.contains(".debug_"));
         report.relocations.retain(|relocation| !relocation.section.starts_with(".debug_"));
         Ok((low, report))
@@ -91,6 +109,10 @@ impl Subject {
     }
 }
 
+fn crosses_to_c(program: &Program) -> bool {
+    program.module().functions.values().any(|function| function.symbol.is_some())
+}
+
 /// The report on `file`, whose kind its first bytes tell.
 fn read(file: &[u8], low: Option<&Module>, board: Option<&uncol_inspect::Board>) -> Result<Report> {
     if file.starts_with(goblin::elf::header::ELFMAG) {
@@ -98,6 +120,8 @@ fn read(file: &[u8], low: Option<&Module>, board: Option<&uncol_inspect::Board>)
             .map_err(Error::invalid)
     } else if file.starts_with(&uncol_bytecode::MAGIC) {
         uncol_inspect::of_bytecode(file, low).map_err(Error::invalid)
+    } else if file.starts_with(b"!<arch>\n") {
+        Err(Error::invalid("this is an archive; take out an object with `ar x`, and inspect that"))
     } else {
         Err(Error::invalid(
             "this is neither bytecode nor ELF, and its extension names no language that uncol knows",
@@ -113,15 +137,18 @@ fn board_in(file: &[u8]) -> Option<uncol_inspect::Board> {
     Some(uncol_inspect::Board { name, memory })
 }
 
-/// Leaves in `report` only the functions called `name`.
+/// Leaves in `report` only the functions called `name`, here or in C.
 pub fn narrow(report: &mut Report, name: &str) -> Result<()> {
-    if !report.functions.iter().any(|function| function.name == name) {
+    let is_it = |own: &str| {
+        own.strip_prefix(uncol_inspect::EXPORT_PREFIX).unwrap_or(own) == name || own == name
+    };
+    if !report.functions.iter().any(|function| is_it(&function.name)) {
         return Err(no_function(
             name,
             report.functions.iter().map(|function| function.name.as_str()),
         ));
     }
-    report.functions.retain(|function| function.name == name);
+    report.functions.retain(|function| is_it(&function.name));
     Ok(())
 }
 

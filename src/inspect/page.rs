@@ -5,11 +5,8 @@ use std::path::Path;
 
 use uncol_inspect::{Page, Pane};
 
-use super::Subject;
+use super::{BOARD, Subject};
 use crate::{Emit, Program, Result, Target, output, targets};
-
-/// The board whose code the page shows, unless the target is another.
-const BOARD: &str = "rv32-virt";
 
 impl Subject {
     /// One self-contained page of HTML about the file.

@@ -59,6 +59,11 @@ pub trait Target: Send + Sync {
         false
     }
 
+    /// The machine that an executable which it recognises was made for, if not this very one.
+    fn other_machine(&self, _file: &[u8]) -> Option<String> {
+        None
+    }
+
     /// The board's name and memory, if it is one.
     fn board(&self) -> Option<uncol_inspect::Board> {
         None

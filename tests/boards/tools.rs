@@ -54,12 +54,37 @@ fn compare_disassembly(scratch: &Scratch, file: &str) -> usize {
     count
 }
 
+/// Adds the programs under `folder` that a board can run.
+fn find_programs(folder: &std::path::Path, found: &mut Vec<std::path::PathBuf>) {
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let has = |extension| path.with_extension(extension).exists();
+        let is_source =
+            path.extension().is_some_and(|it| it == "tri" || it == "miniml" || it == "uir");
+        if path.is_dir() {
+            find_programs(&path, found);
+        } else if is_source && (has("out") || has("err")) && !has("host") {
+            found.push(path);
+        }
+    }
+}
+
 #[test]
-fn the_disassembly_of_an_image_agrees_with_llvm() {
+fn the_disassembly_of_every_test_program_agrees_with_llvm() {
     let (scratch, _) = example();
-    scratch.ok("uncol build orbit.tri --target rv32-hifive1");
-    // The settings block, which is not code, takes the 36 bytes after the first instruction.
-    assert!(compare_disassembly(&scratch, "--start-address=0x20400028 orbit.elf") > 1000);
+    let mut programs = Vec::new();
+    find_programs(
+        &std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs"),
+        &mut programs,
+    );
+    assert!(programs.len() > 50);
+    let board = uncol::targets::named("rv32-virt").unwrap();
+    for path in programs {
+        let program = uncol::Input::load(&path).unwrap().check(&[]).unwrap();
+        scratch
+            .write("p.elf", program.emit(&*board, uncol::Emit::Exe, uncol::OptLevel::O2).unwrap());
+        // The settings block, which is not code, takes the 36 bytes after the first instruction.
+        assert!(compare_disassembly(&scratch, "--start-address=0x80000028 p.elf") > 50);
+    }
 }
 
 #[test]

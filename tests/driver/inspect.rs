@@ -80,6 +80,19 @@ fn a_built_file_gives_the_facts_of_its_source() {
 }
 
 #[test]
+fn an_image_runs_only_on_the_board_that_it_names() {
+    let board =
+        include_str!("../../rt/bare/boards/rv32-hifive1.toml").replace("rv32-hifive1", "mine");
+    let scratch = folder(&[("p.tri", "write(1)"), ("mine.toml", &board)]);
+    scratch.command("build p.tri --target mine.toml").prints("");
+    scratch.command("run p.elf").prints("1");
+    scratch.command("run p.elf --target mine.toml").prints("1");
+    for other in ["rv32-virt", "bytecode"] {
+        scratch.command(&format!("run p.elf --target {other}")).stops(2, &["made for mine", other]);
+    }
+}
+
+#[test]
 fn sizes_add_up_to_what_is_flashed() {
     let scratch = folder(&[("p.tri", PROGRAM)]);
     let facts = scratch.facts("p.tri --target rv32-hifive1");
@@ -161,7 +174,7 @@ fn measured_depth(image: Vec<u8>) -> u64 {
 #[test]
 fn the_bound_holds_in_the_simulator() {
     // The innermost procedure's many variables make its call the deepest that the program has.
-    let names: Vec<String> = (0..200).map(|number| format!("x{number}")).collect();
+    let names: Vec<String> = (0..600).map(|number| format!("x{number}")).collect();
     let sets: String = names.iter().map(|name| format!("Set[{name}] ")).collect();
     let deep = format!(
         "(+ Proc Set[x: Int] x := 1 end Set
@@ -181,10 +194,31 @@ fn the_bound_holds_in_the_simulator() {
         );
         assert!(0 < measured && measured <= bound, "{name}: {measured} bytes against {stack}");
         if name == "deep" {
-            assert!(measured > 800 && bound - measured <= 256, "{measured} bytes against {stack}");
+            assert!(measured > 2400 && bound - measured <= 256, "{measured} bytes against {stack}");
             assert!(stack["chain"].as_array().unwrap().contains(&"Inner".into()), "{stack}");
         }
     }
+}
+
+#[test]
+fn what_makes_no_executable_is_shown_as_an_object() {
+    let board = include_str!("../../rt/bare/boards/rv32-hifive1.toml");
+    let flash = board.lines().find(|line| line.starts_with("size")).unwrap();
+    let small = board.replacen(flash, "size = 1024", 1);
+    let calls_c = "(+ Proc Cube(x: Int) -> (Int) external \"cube\" end Cube write(Cube(3)) +)";
+    let exports = "Proc Twice(x: Int) -> (Int) return 2 * x end Twice";
+    let scratch = folder(&[
+        ("p.tri", PROGRAM),
+        ("small.toml", &small),
+        ("c.tri", calls_c),
+        ("lib.tri", exports),
+    ]);
+    assert_shows(
+        &scratch.text("inspect p.tri --target small.toml"),
+        &["ELF object", "of 1024 bytes", "Note:"],
+    );
+    assert_eq!(named(&scratch.facts("c.tri")["symbols"], "cube")["section"], "undefined");
+    assert_shows(&scratch.text("inspect lib.tri --function Twice"), &["; lib.tri:1:"]);
 }
 
 #[test]
@@ -239,6 +273,8 @@ fn other_compilers_files_can_be_inspected() {
 fn native_code_is_disassembled_through_llvm() {
     let scratch = folder(&[("p.tri", PROGRAM)]);
     let text = scratch.text("inspect p.tri -O0 --target native --function Grow");
+    let size = &scratch.facts("p.tri --target aarch64-linux-gnu")["code_size"];
+    assert!(size["program"].as_u64().unwrap() < 4000, "the C library is not the program's: {size}");
     assert_shows(&text, &["Function Grow", "; p.tri:2: v := v ++ Vector(n | n)", "ret"]);
 }
 

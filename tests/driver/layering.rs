@@ -14,6 +14,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("middle", &["middle"]),
     ("backends/inspect", &["middle/ir", "backends"]),
     ("backends", &["middle/ir"]),
+    ("rt/embed", &["frontend", "middle"]),
     ("rt/vm", &["middle/ir", "backends/bytecode"]),
     ("rt/bare", &["middle/ir", "backends/rv32"]),
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),
@@ -23,7 +24,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
 ];
 
 /// The crates that may touch files and processes, beside the driver.
-const MAY_TOUCH_THE_SYSTEM: &[&str] = &["xtask", "rt/vm", "rt/simulator", "tests/fuzz"];
+const MAY_TOUCH_THE_SYSTEM: &[&str] = &["xtask", "rt/embed", "rt/vm", "rt/simulator", "tests/fuzz"];
 
 fn folder_of(package: &Package) -> &Path {
     package.manifest_path.parent().unwrap().as_std_path().strip_prefix(ROOT).unwrap()

@@ -1,10 +1,7 @@
 //! What low IR tells of frames and calls, beyond what the machine code shows.
 
 use rustc_hash::FxHashSet;
-use uncol_ir::{
-    Body, Callee, Constant, Contents, Datum, FrameLayout, Module, Op, SlotKind, Terminator,
-    TypeData,
-};
+use uncol_ir::{Body, Callee, FrameLayout, Module, Op, SlotKind, Terminator, TypeData};
 
 use crate::report::{Function, Slot};
 use crate::stack::{Call, CallGraph, Node, Target};
@@ -33,7 +30,8 @@ pub(crate) fn slots(module: &Module, body: &Body) -> Vec<Slot> {
 
 /// Gives `functions` the slots that they have in `module`.
 pub(crate) fn add_slots(functions: &mut [Function], module: &Module) {
-    for function in functions {
+    // A function of the C library may have the name of one of ours.
+    for function in functions.iter_mut().filter(|it| it.part == crate::Part::of(&it.name)) {
         let body =
             module.function_named(&function.name).and_then(|id| module.functions[id].body.as_ref());
         function.frame.slots = body.map(|body| slots(module, body)).unwrap_or_default();
@@ -42,22 +40,7 @@ pub(crate) fn add_slots(functions: &mut [Function], module: &Module) {
 
 /// The names of the functions whose address is taken.
 pub(crate) fn address_taken(module: &Module) -> FxHashSet<&str> {
-    let mut taken = Vec::new();
-    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
-        body.for_each_operand(|&value| {
-            if let Some(Constant::Function(id)) = body.constant_of(value) {
-                taken.push(id);
-            }
-        });
-    }
-    for global in module.globals.values() {
-        let Contents::Constant(data) = &global.contents else { continue };
-        taken.extend(data.iter().filter_map(|datum| match datum {
-            Datum::Function(id) => Some(id),
-            _ => None,
-        }));
-    }
-    taken.into_iter().map(|id| module.functions[id].name.as_str()).collect()
+    module.address_taken().into_iter().map(|id| module.functions[id].name.as_str()).collect()
 }
 
 /// The calls of `module`, for a machine whose frames are not known.

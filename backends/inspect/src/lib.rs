@@ -15,8 +15,8 @@ pub use bytecode::of_bytecode;
 pub use elf::{Board, Disassembler, of_elf};
 pub use html::{Page, Pane};
 pub use report::{
-    CodeSize, Frame, Function, Instruction, Memory, Part, Place, Relocation, Report, Section, Slot,
-    Stack, Symbol, Usage,
+    CodeSize, EXPORT_PREFIX, Frame, Function, Instruction, Memory, Part, Place, Relocation, Report,
+    Section, Slot, Stack, Symbol, Usage,
 };
 pub use text::Selection;
 
@@ -28,5 +28,5 @@ pub enum Error {
     Bytecode(#[from] uncol_bytecode::DecodeError),
     /// It starts as ELF does, but does not go on so.
     #[error("this ELF file is cut short or damaged: {0}")]
-    Elf(String),
+    Elf(&'static str),
 }

@@ -25,7 +25,7 @@ pub struct Report {
     pub memory: Option<Memory>,
     /// How deep its stack can get, if that can be looked into.
     pub stack: Option<Stack>,
-    /// What could not be found out, and why.
+    /// What could not be found out, and warnings.
     pub notes: Vec<String>,
 }
 
@@ -80,15 +80,19 @@ pub struct Relocation {
 pub enum Part {
     /// The user's.
     Program,
-    /// The runtime's, the start-up code, or a helper that the middle generated.
+    /// The runtime's, the start-up code, a helper that the middle generated, or the C library's.
     Runtime,
 }
+
+/// Comes before an export's name in C, in the name of the function that has its code.
+pub const EXPORT_PREFIX: &str = "rt.c.";
 
 impl Part {
     /// Whose function has this name.
     pub(crate) fn of(name: &str) -> Self {
         let is_ours = ["rt.", "__uncol"].iter().any(|prefix| name.starts_with(prefix));
-        if is_ours || name == "_start" { Self::Runtime } else { Self::Program }
+        let is_export = name.starts_with(EXPORT_PREFIX);
+        if (is_ours && !is_export) || name == "_start" { Self::Runtime } else { Self::Program }
     }
 
     pub(crate) fn name(self) -> &'static str {

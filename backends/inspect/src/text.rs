@@ -22,6 +22,9 @@ impl Report {
         fmt::from_fn(move |f| {
             if selection != Selection::Functions {
                 self.write_summary(f)?;
+            }
+            self.notes.iter().try_for_each(|note| writeln!(f, "Note:   {}", plain(note)))?;
+            if selection != Selection::Functions {
                 self.write_tables(f)?;
             }
             let is_shown = |function: &&Function| {
@@ -31,7 +34,7 @@ impl Report {
                 let gap = if index > 0 || selection != Selection::Functions { "\n" } else { "" };
                 write!(f, "{gap}{}", listing(function))?;
             }
-            self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}\n"))
+            Ok(())
         })
     }
 

@@ -4,7 +4,7 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{FuncId, Function, Positions, Signature, Type, Types, WordSize, entity};
+use crate::{Constant, FuncId, Function, Positions, Signature, Type, Types, WordSize, entity};
 
 entity!(
     /// A global of a module.
@@ -143,6 +143,26 @@ impl Module {
     /// The function called `name`.
     pub fn function_named(&self, name: &str) -> Option<FuncId> {
         self.declared.get(name).copied()
+    }
+
+    /// The functions whose addresses the code or the data mention, some of them repeatedly.
+    pub fn address_taken(&self) -> Vec<FuncId> {
+        let mut taken = Vec::new();
+        for body in self.functions.values().filter_map(|function| function.body.as_ref()) {
+            body.for_each_operand(|&value| {
+                if let Some(Constant::Function(id)) = body.constant_of(value) {
+                    taken.push(id);
+                }
+            });
+        }
+        for global in self.globals.values() {
+            let Contents::Constant(data) = &global.contents else { continue };
+            taken.extend(data.iter().filter_map(|datum| match datum {
+                Datum::Function(id) => Some(*id),
+                _ => None,
+            }));
+        }
+        taken
     }
 
     /// Removes and returns all functions and globals, so that some can be added anew.

@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 use uncol_ir::Primitive;
 use uncol_rv32::assembler::{Code, Item, Label, Test};
 use uncol_rv32::isa::{Instruction, Opcode, Reg, split};
-use uncol_rv32::object::{Object, Section, SectionKind, SymbolId};
+use uncol_rv32::object::{Definition, Object, Section, SectionKind, SymbolId};
 use uncol_rv32::{LEAST_INT, STACK_LIMIT, symbols};
 
 use crate::board::NOTE;
@@ -43,6 +43,13 @@ impl Board {
         exit_routine(self.exit, object).code.define(object, exit);
         let sleep = object.symbols.iter().find(|(_, symbol)| symbol.name == SLEEP);
         if let Some(((sleep, _), interrupt)) = sleep.zip(self.uart.interrupt) {
+            // The drivers' own procedure, which does not sleep, gives up its name and is never linked.
+            let mut unused = object.symbols[sleep].clone();
+            unused.name += ".unused";
+            if let Definition::At(section, _) = unused.definition {
+                object.sections[section].name += ".unused";
+            }
+            object.symbols.push(unused);
             sleep_routine(&self.uart, interrupt).code.define(object, sleep);
         }
         object.sections.push(Section::new(NOTE, SectionKind::Note, 1, self.text.clone().into()));

@@ -119,6 +119,12 @@ impl Target for BareMetal {
         own.name == self.0.name || !Board::built_in().is_ok_and(is_built_in)
     }
 
+    fn other_machine(&self, file: &[u8]) -> Option<String> {
+        let own = Board::of_image(&Image::from_elf(file.to_vec()).ok()?)?.ok()?;
+        let which = if own.name == self.0.name { "another " } else { "" };
+        (!self.0.runs_code_for(&own)).then(|| format!("{which}{}", own.name))
+    }
+
     fn board(&self) -> Option<uncol_inspect::Board> {
         Some(uncol_inspect::Board { name: self.0.name.clone(), memory: self.0.memory })
     }

@@ -35,7 +35,7 @@ pub(super) fn code_at(codes: &[Code], address: u64) -> Option<usize> {
 impl<'a> File<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
         let elf =
-            Elf::parse(bytes).map_err(|error| Error::Elf(error.to_string().to_lowercase()))?;
+            Elf::parse(bytes).map_err(|_| Error::Elf("its headers and tables do not fit in it"))?;
         let mut sections = Vec::new();
         let mut next_address = 0x1000_u64;
         for header in &elf.section_headers {
@@ -45,15 +45,14 @@ impl<'a> File<'a> {
             } else {
                 bytes.get(header.sh_offset as usize..).and_then(|rest| rest.get(..size))
             };
-            let contents =
-                contents.ok_or_else(|| Error::Elf("a section lies beyond its end".to_owned()))?;
+            let contents = contents.ok_or_else(|| Error::Elf("a section lies beyond its end"))?;
             let is_unplaced = elf.header.e_type == ET_REL && header.is_alloc();
             let address = if is_unplaced { next_address } else { header.sh_addr };
             if address
                 .checked_add(header.sh_size)
                 .is_none_or(|end| is_unplaced && end > u64::MAX / 2)
             {
-                return Err(Error::Elf("a section lies beyond the last address".to_owned()));
+                return Err(Error::Elf("a section lies beyond the last address"));
             }
             if is_unplaced {
                 next_address = (address + header.sh_size + 1).next_multiple_of(16);

@@ -11,7 +11,7 @@ use uncol_ir::Module;
 use uncol_rv32::link::MemoryMap;
 
 use self::file::{Code, File};
-use crate::report::{Frame, Function, Memory, Part, Report, Section, Usage};
+use crate::report::{Frame, Function, Memory, Part, Report, Section, Stack, Usage};
 use crate::{Error, frames};
 
 /// The board that a file is for.
@@ -40,13 +40,14 @@ pub fn of_elf(
     let file = File::parse(bytes)?;
     let header = &file.elf.header;
     let codes = file.functions();
+    let is_native = codes.iter().any(|code| code.name.starts_with(NATIVE_PREFIX));
     let mut report = Report {
         format: describe_format(&file),
         size: bytes.len() as u64,
         sections: tables::sections(&file),
         symbols: tables::symbols(&file),
         relocations: tables::relocations(&file),
-        functions: codes.iter().map(undecoded).collect(),
+        functions: codes.iter().map(|code| undecoded(code, is_native)).collect(),
         ..Report::default()
     };
     if header.e_machine == EM_RISCV && !file.elf.is_64 && header.e_flags & HAS_COMPRESSED == 0 {
@@ -61,16 +62,26 @@ pub fn of_elf(
     lines::add_sources(&file, &codes, &mut report.functions);
     low.into_iter().for_each(|module| frames::add_slots(&mut report.functions, module));
     report.memory = board.map(|board| memory_use(&report.sections, board));
+    if let (Some(Stack::Bounded { bytes, .. }), Some(memory)) = (&report.stack, &report.memory)
+        && *bytes > memory.stack
+    {
+        let room = memory.stack;
+        report
+            .notes
+            .push(format!("the stack may take {bytes} bytes, but the board gives it {room}"));
+    }
     report.add_up_code();
     Ok(report)
 }
 
-fn undecoded(code: &Code) -> Function {
-    // Native code has this before each name of the IR, to keep clear of the C library's.
-    let name = code.name.strip_prefix("uncol.").unwrap_or(code.name);
+/// Native code has this before each name of the IR, to keep clear of the C library's.
+const NATIVE_PREFIX: &str = "uncol.";
+
+fn undecoded(code: &Code, is_native: bool) -> Function {
+    let name = code.name.strip_prefix(NATIVE_PREFIX);
     Function {
-        name: name.to_owned(),
-        part: Part::of(name),
+        name: name.unwrap_or(code.name).to_owned(),
+        part: if is_native { name.map_or(Part::Runtime, Part::of) } else { Part::of(code.name) },
         address: code.shown_address,
         size: code.bytes.len() as u64,
         frame: Frame::default(),

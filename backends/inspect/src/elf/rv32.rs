@@ -144,6 +144,8 @@ struct Decoder<'a> {
     taken: &'a mut FxHashSet<u64>,
     /// The constant in each register since the last jump.
     known: [Option<u32>; 32],
+    /// The distance from `sp` of each register that was computed from it since then.
+    near_stack: [Option<i32>; 32],
     /// How far `sp` is below where it was on entry, and the most so far.
     depth: u64,
     frame: Option<u64>,
@@ -152,7 +154,16 @@ struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     fn new(names: &'a Names, code: &'a Code, taken: &'a mut FxHashSet<u64>) -> Self {
-        Self { names, code, taken, known: [None; 32], depth: 0, frame: Some(0), calls: Vec::new() }
+        Self {
+            names,
+            code,
+            taken,
+            known: [None; 32],
+            near_stack: [None; 32],
+            depth: 0,
+            frame: Some(0),
+            calls: Vec::new(),
+        }
     }
 
     fn value(&self, register: Reg) -> Option<u32> {
@@ -187,8 +198,16 @@ impl<'a> Decoder<'a> {
             Opcode::Addi => based,
             _ => None,
         };
+        let distance = self.stack_distance(instruction);
         if rd == Reg::SP {
-            self.move_stack(instruction, result.is_some() || relocation.is_some());
+            // Start-up code that sets `sp` makes no frame.
+            self.move_stack(if result.is_some() || relocation.is_some() {
+                Some(0)
+            } else {
+                distance
+            });
+        } else {
+            self.near_stack[usize::from(rd.number())] = distance.filter(|_| rd != Reg::ZERO);
         }
         self.known[usize::from(rd.number())] = result.filter(|_| rd != Reg::ZERO);
         text
@@ -251,7 +270,7 @@ impl<'a> Decoder<'a> {
                 is_tail: is_tail && self.depth == 0,
             });
         }
-        self.known = [None; 32];
+        (self.known, self.near_stack) = ([None; 32], [None; 32]);
         match name {
             Some(name) if op == Opcode::Jalr => format!("{instruction}  # {name}"),
             Some(name) => instruction.spell(&name),
@@ -259,21 +278,28 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// A frame is as large as `sp` ever gets low. Start-up code that sets `sp` has none.
-    fn move_stack(&mut self, Instruction { op, rs1, rs2, imm, .. }: Instruction, is_set: bool) {
-        let other = if rs1 == Reg::SP { rs2 } else { rs1 };
-        let change = match op {
-            _ if is_set => Some(0),
-            Opcode::Addi if rs1 == Reg::SP => Some(imm),
-            Opcode::Add if rs1 == Reg::SP || rs2 == Reg::SP => {
-                self.value(other).map(|bytes| bytes as i32)
+    /// How far above `sp` the result of `instruction` lies, if it is computed from `sp`.
+    fn stack_distance(&self, Instruction { op, rs1, rs2, imm, .. }: Instruction) -> Option<i32> {
+        let distance = |register: Reg| {
+            if register == Reg::SP {
+                Some(0)
+            } else {
+                self.near_stack[usize::from(register.number())]
             }
-            Opcode::Sub if rs1 == Reg::SP => {
-                self.value(rs2).map(|bytes| (bytes as i32).wrapping_neg())
-            }
-            _ => None,
         };
+        let sum = |base, bytes| Some(distance(base)?.wrapping_add_unsigned(self.value(bytes)?));
+        match op {
+            Opcode::Addi => Some(distance(rs1)?.wrapping_add(imm)),
+            Opcode::Add => sum(rs1, rs2).or_else(|| sum(rs2, rs1)),
+            Opcode::Sub => Some(distance(rs1)?.wrapping_sub_unsigned(self.value(rs2)?)),
+            _ => None,
+        }
+    }
+
+    /// A frame is as large as `sp` ever gets low.
+    fn move_stack(&mut self, change: Option<i32>) {
         self.depth = self.depth.saturating_add_signed(-i64::from(change.unwrap_or(0)));
         self.frame = self.frame.zip(change).map(|(frame, _)| frame.max(self.depth));
+        self.near_stack = [None; 32];
     }
 }

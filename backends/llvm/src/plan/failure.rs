@@ -5,14 +5,14 @@
 use cranelift_entity::EntitySet;
 use uncol_ir::{Callee, FuncId, Module, Primitive, Terminator};
 
-use super::{address_taken, callees};
+use super::callees;
 
 /// The functions whose speed may matter, which the start-up code is not among.
 pub fn worth_optimising(module: &Module) -> EntitySet<FuncId> {
     let of_source =
         module.functions.iter().filter(|(_, it)| it.position.is_some() || it.is_exported());
     let mut pending: Vec<FuncId> = of_source.map(|(id, _)| id).collect();
-    pending.extend(address_taken(module));
+    pending.extend(module.address_taken());
     pending.extend(module.entry);
     // After a stack overflow, these walk millions of frames.
     let walkers = [Primitive::CallDepth, Primitive::CallSite];

@@ -8,9 +8,7 @@ pub use failure::worth_optimising;
 pub use prototypes::{Prototype, Prototypes};
 pub use stack::StackChecks;
 
-use uncol_ir::{
-    BlockData, Body, Callee, Constant, Contents, Datum, FuncId, Module, Op, Terminator,
-};
+use uncol_ir::{BlockData, Body, Callee, Op, Terminator};
 
 /// Whether `body` is too large for LLVM's optimiser and its good register allocator, which take
 /// more than linear time.
@@ -28,24 +26,4 @@ fn callees(block: &BlockData) -> impl Iterator<Item = Callee> {
         Terminator::TailCall(callee, _) => Some(callee),
         _ => None,
     })
-}
-
-/// The functions whose addresses the code or the data mention, some of them repeatedly.
-fn address_taken(module: &Module) -> Vec<FuncId> {
-    let mut taken = Vec::new();
-    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
-        body.for_each_operand(|&value| {
-            if let Some(Constant::Function(id)) = body.constant_of(value) {
-                taken.push(id);
-            }
-        });
-    }
-    for global in module.globals.values() {
-        let Contents::Constant(data) = &global.contents else { continue };
-        taken.extend(data.iter().filter_map(|datum| match datum {
-            Datum::Function(id) => Some(*id),
-            _ => None,
-        }));
-    }
-    taken
 }

@@ -10,7 +10,6 @@ use uncol_ir::{
     Body, Callee, FuncId, Module, Op, Signature, Target, Terminator, Type, Value, WordSize,
 };
 
-use super::address_taken;
 use crate::{Error, Result};
 
 /// The parameters of a class: its words, then its doubles. A member's arguments fill each of
@@ -61,7 +60,7 @@ impl Prototypes {
             indirect: FxHashMap::default(),
             prototypes: Vec::new(),
         };
-        for id in address_taken(module) {
+        for id in module.address_taken() {
             let member = this.indirect_member(module.functions[id].signature.clone());
             this.unite(id.index(), member);
         }

@@ -5,7 +5,7 @@
 //! of anything that a checked function calls.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use uncol_ir::{Constant, Contents, Datum, FuncId, Function, Module};
+use uncol_ir::{FuncId, Function, Module};
 
 use super::emit::{CallKind, Emitted};
 use super::{CompileError, Unsupported};
@@ -65,7 +65,7 @@ pub(super) fn plan(
             }
         }
     }
-    edges[indirect.index()] = address_taken(module).iter().map(|id| (id.index(), 0)).collect();
+    edges[indirect.index()] = module.address_taken().iter().map(|id| (id.index(), 0)).collect();
 
     // What lies on a cycle, or leads to one, has no depth unless it checks at once.
     let is_bounded = add_depths(&edges, &mut depths);
@@ -106,25 +106,4 @@ fn add_depths(edges: &[Vec<(usize, u64)>], depths: &mut [u64]) -> Vec<bool> {
         }
     }
     waiting.into_iter().map(|count| count == 0).collect()
-}
-
-fn address_taken(module: &Module) -> Vec<FuncId> {
-    let mut taken = Vec::new();
-    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
-        body.for_each_operand(|&value| {
-            if let Some(Constant::Function(id)) = body.constant_of(value) {
-                taken.push(id);
-            }
-        });
-    }
-    for global in module.globals.values() {
-        if let Contents::Constant(data) = &global.contents {
-            for datum in data {
-                if let Datum::Function(id) = *datum {
-                    taken.push(id);
-                }
-            }
-        }
-    }
-    taken
 }
