@@ -7,7 +7,7 @@ use inkwell::values::{BasicValueEnum, FunctionValue, PointerValue};
 use uncol_ir::{Contents, Datum, Function, Type};
 
 use super::Unit;
-use crate::plan::{is_huge, worth_optimising};
+use crate::plan::{is_accessor, is_huge, worth_optimising};
 use crate::{Effort, Error, Result};
 
 /// Adds a private variable.
@@ -105,6 +105,9 @@ impl<'c> Unit<'_, 'c> {
 
     fn describe(&self, value: FunctionValue<'c>, function: &Function, is_worthwhile: bool) {
         let Some(body) = &function.body else { return self.mark(value, &["alwaysinline"]) };
+        if is_accessor(function) {
+            return self.mark(value, &["alwaysinline"]);
+        }
         if function.attributes.no_return {
             self.mark(value, &["noreturn", "noinline"]);
         }
