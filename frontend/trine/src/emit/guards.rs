@@ -9,6 +9,10 @@ use crate::check::tree::{Expr, Guarded};
 
 type Group = Vec<Guarded<Expr>>;
 
+/// A shortcut gives each body two ways in, which makes the dominance frontiers of a group quadratic
+/// in size. So a larger group than this gets none.
+const MOST_SHORTCUTS: usize = 32;
+
 impl<'p> Emitter<'_, 'p> {
     pub(super) fn if_statement(&mut self, groups: &'p [Group]) {
         let after = self.code.block(&[]);
@@ -54,6 +58,9 @@ impl<'p> Emitter<'_, 'p> {
         let truths = group.iter().map(|guarded| self.proper(&guarded.guard));
         let Ok(truths) = truths.collect::<Result<Vec<Value>, _>>() else { return };
         match exclusion {
+            Exclusion::Unknown if truths.len() > MOST_SHORTCUTS => {
+                self.choose_by_count(&truths, bodies);
+            }
             Exclusion::Unknown => self.choose_by_chance(&truths, bodies),
             _ => truths.iter().zip(bodies).for_each(|(&truth, &body)| self.leave_if(truth, body)),
         }
@@ -87,16 +94,32 @@ impl<'p> Emitter<'_, 'p> {
         }
         let otherwise = self.code.current_block();
         self.code.switch_to(draw);
-        self.draw(truths, bodies);
+        let count = self.count(truths);
+        let drawn = self.ask(Query::Choose, &[count]);
+        self.count_down(drawn, truths, bodies);
         self.code.switch_to(otherwise);
     }
 
-    /// Draws a number below the count of true guards, and counts down to that one.
-    fn draw(&mut self, truths: &[Value], bodies: &[Block]) {
-        let count =
-            truths.iter().copied().reduce(|sum, it| self.code.binary(BinaryOp::Add, sum, it));
-        let (Some(count), Some((&last, others))) = (count, bodies.split_last()) else { return };
-        let mut left = self.ask(Query::Choose, &[count]);
+    fn choose_by_count(&mut self, truths: &[Value], bodies: &[Block]) {
+        let (count, zero) = (self.count(truths), self.code.i32(0));
+        let (some, otherwise) = (self.code.block(&[]), self.code.block(&[]));
+        let has_some = self.code.compare_with(CompareOp::SGt, count, 0);
+        self.code.branch(has_some, some, otherwise);
+        self.code.switch_to(some);
+        let has_choice = self.code.compare_with(CompareOp::SGt, count, 1);
+        let drawn = self.either(has_choice, |it| it.ask(Query::Choose, &[count]), zero);
+        self.count_down(drawn, truths, bodies);
+        self.code.switch_to(otherwise);
+    }
+
+    fn count(&mut self, truths: &[Value]) -> Value {
+        let sum = truths.iter().copied().reduce(|sum, it| self.code.binary(BinaryOp::Add, sum, it));
+        sum.unwrap_or_else(|| self.code.i32(0))
+    }
+
+    /// Goes to the body of the true guard that has `left` true ones before it.
+    fn count_down(&mut self, mut left: Value, truths: &[Value], bodies: &[Block]) {
+        let Some((&last, others)) = bodies.split_last() else { return };
         for (&truth, &body) in truths.iter().zip(others) {
             left = self.code.binary(BinaryOp::Sub, left, truth);
             let is_chosen = self.code.compare_with(CompareOp::SLt, left, 0);
