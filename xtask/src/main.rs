@@ -1,7 +1,7 @@
 //! Project tasks: cross-compiling, testing, linting, benchmarking and fuzzing.
 //!
 //! Each installs the system packages that it lacks. They drive the built `uncol` executables and
-//! link none of the toolchain, so that this crate builds in seconds.
+//! link only the table of triples, so that this crate builds quickly.
 
 mod bench;
 mod cross;
