@@ -27,7 +27,7 @@ fn check(level: &str, commands: &str, wanted: &[&str]) {
         std::fs::write(built.path(name), text).unwrap();
     }
     let script =
-        format!("'{UNCOL}' build p.tri -g {level} --target native && gdb -nx -batch -x do p");
+        format!("'{UNCOL}' build p.tri -g {level} --target native && gdb-multiarch -nx -batch -x do p");
     let printed = built.printed(&script);
     wanted.iter().fold(&printed[..], |rest, text| match rest.split_once(text) {
         Some((_, rest)) => rest,
