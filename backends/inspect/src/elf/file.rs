@@ -45,7 +45,7 @@ impl<'a> File<'a> {
             } else {
                 bytes.get(header.sh_offset as usize..).and_then(|rest| rest.get(..size))
             };
-            let contents = contents.ok_or_else(|| Error::Elf("a section lies beyond its end"))?;
+            let contents = contents.ok_or(Error::Elf("a section lies beyond its end"))?;
             let is_unplaced = elf.header.e_type == ET_REL && header.is_alloc();
             let address = if is_unplaced { next_address } else { header.sh_addr };
             if address
