@@ -26,8 +26,9 @@ fn check(level: &str, commands: &str, wanted: &[&str]) {
     for (name, text) in [("p.tri", PROGRAM), ("mix.tri", INCLUDED), ("in", "7"), ("do", commands)] {
         std::fs::write(built.path(name), text).unwrap();
     }
-    let script =
-        format!("'{UNCOL}' build p.tri -g {level} --target native && gdb-multiarch -nx -batch -x do p");
+    let script = format!(
+        "'{UNCOL}' build p.tri -g {level} --target native && gdb-multiarch -nx -batch -x do p"
+    );
     let printed = built.printed(&script);
     wanted.iter().fold(&printed[..], |rest, text| match rest.split_once(text) {
         Some((_, rest)) => rest,
