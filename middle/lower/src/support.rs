@@ -81,6 +81,28 @@ pub(crate) fn stand_in(op: &Op, operand: Type, target: &Target) -> Option<&'stat
     })
 }
 
+/// The procedures that may come to do `op`. The optimiser can turn an operation into another of
+/// its family, such as a division into a multiplication, so the whole family must be at hand.
+pub(crate) fn stand_ins(op: &Op, operand: Type, target: &Target) -> &'static [&'static str] {
+    let family =
+        |name| [WIDE_DIVISION, SOFT_FLOAT].into_iter().find(|family| family.contains(&name));
+    stand_in(op, operand, target).and_then(family).unwrap_or_default()
+}
+
+const WIDE_DIVISION: &[&str] =
+    &["rt.Wide.Quotient", "rt.Wide.Remainder", "rt.Wide.SignedQuotient", "rt.Wide.SignedRemainder"];
+pub(crate) const SOFT_FLOAT: &[&str] = &[
+    "rt.SoftFloat.Add",
+    "rt.SoftFloat.Sub",
+    "rt.SoftFloat.Mul",
+    "rt.SoftFloat.Div",
+    "rt.SoftFloat.Sqrt",
+    EQUAL_DOUBLES,
+    "rt.SoftFloat.Less",
+    "rt.SoftFloat.LessOrEqual",
+    "rt.SoftFloat.FromInt",
+    "rt.SoftFloat.ToInt",
+];
 pub(crate) const EQUAL_DOUBLES: &str = "rt.SoftFloat.Equal";
 
 /// The procedures that the stages after the optimiser will call, and so must outlast it.
@@ -98,7 +120,7 @@ pub(crate) fn needed_late(module: &Module, target: &Target) -> Vec<&'static str>
             let names: &[&str] = match &inst.op {
                 Op::High(HighOp::Resume, _) => &[CHECK_TASK_DEPTH, REFILL],
                 Op::High(..) => &[REFILL],
-                op => &Vec::from_iter(stand_in(op, crate::edit::operand_type(op, body), target)),
+                op => stand_ins(op, crate::edit::operand_type(op, body), target),
             };
             let fresh = names.iter().filter(|&&name| needed.insert(name));
             pending.extend(fresh.filter_map(|name| module.function_named(name)));

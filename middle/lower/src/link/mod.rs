@@ -113,10 +113,10 @@ impl Linker<'_> {
         for inst in body.insts() {
             match &inst.op {
                 Op::High(HighOp::Equal, _) if !self.target.has_float => {
-                    names.extend([support::EQUAL_DOUBLES])
+                    names.extend(support::SOFT_FLOAT)
                 }
                 Op::High(op, _) => names.extend(support::needed_by(op)),
-                op => names.extend(support::stand_in(
+                op => names.extend(support::stand_ins(
                     op,
                     crate::edit::operand_type(op, body),
                     self.target,
