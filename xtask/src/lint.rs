@@ -5,21 +5,23 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::packages::{self, ESLINT, GCC, LLVM, LUACHECK, SHELLCHECK, TYPESCRIPT};
+use crate::packages::{self, ESLINT, FPC, GCC, LLVM, LUACHECK, OCAML, SHELLCHECK, TYPESCRIPT};
 use crate::process;
 use crate::toolchain::{cargo, root};
 
 pub fn run() -> Result<()> {
-    packages::require(&[LLVM, GCC, LUACHECK, SHELLCHECK, ESLINT, TYPESCRIPT])?;
+    packages::require(&[LLVM, GCC, FPC, OCAML, LUACHECK, SHELLCHECK, ESLINT, TYPESCRIPT])?;
     let mut files = Vec::new();
     find_files(root(), &mut files)?;
     files.sort();
     let with = |extension| files.iter().filter(move |it| it.extension() == Some(extension));
 
     process::run(Command::new("shellcheck").arg(root().join(".ci/run")).args(with("sh".as_ref())))?;
-    process::run(Command::new("luacheck").args(["-q", "--std=lua54"]).args(with("lua".as_ref())))?;
+    process::run(Command::new("luacheck").args(["-q", "--std=max"]).args(with("lua".as_ref())))?;
     let strict = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror"];
     process::run(Command::new("gcc").args(strict).args(with("c".as_ref())))?;
+
+    lint_peers(with("pas".as_ref()), with("ml".as_ref()))?;
 
     let mut eslint = Command::new("eslint");
     eslint.env("NODE_PATH", "/usr/share/nodejs").args(["--format=unix", "--max-warnings=0"]);
@@ -31,6 +33,26 @@ pub fn run() -> Result<()> {
     for features in ["--features=", "--features=llvm"] {
         let clippy = ["clippy", "--workspace", "--all-targets", features, "--", "-D", "warnings"];
         process::run(&mut cargo(&clippy))?;
+    }
+    Ok(())
+}
+
+/// Pascal and OCaml have no usual linter but their compilers' warnings.
+fn lint_peers<'a>(
+    pascal: impl Iterator<Item = &'a PathBuf>,
+    ocaml: impl Iterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    for file in pascal {
+        let mut fpc = Command::new("fpc");
+        fpc.args(["-l-", "-v0ewn", "-Sewn", "-Cn"]).arg(format!("-FE{}", scratch.path().display()));
+        process::run(fpc.arg(file))?;
+    }
+    for file in ocaml {
+        // Warning 70 asks for an interface file, which a program has no use for.
+        let mut ocamlc = Command::new("ocamlc");
+        ocamlc.args(["-w", "+a-70", "-warn-error", "+a", "-c", "-o"]);
+        process::run(ocamlc.arg(scratch.path().join("program")).arg(file))?;
     }
     Ok(())
 }

@@ -28,9 +28,9 @@ enum Task {
     Inspect(inspect::Arguments),
     /// Run all tests, on all targets
     Test(test::Arguments),
-    /// Check the format of the Rust code, and lint it and the shell, C, Lua and JavaScript
+    /// Check the format of the Rust code, and lint the code in every language
     Lint,
-    /// Time programs beside their peers in C and Lua, and show how costs grow
+    /// Measure speed, memory and size beside other compilers and interpreters
     Bench(bench::Arguments),
     /// Hunt for wrong code with random programs
     #[command(disable_help_flag = true)]

@@ -27,14 +27,18 @@ enum Sign {
 
 pub const CHROMIUM: Package = Package::of("chromium", "chromium");
 pub const ESLINT: Package = Package::of("eslint", "eslint");
+pub const FPC: Package = Package::of("fp-compiler", "fpc");
 pub const GCC: Package = Package::of("gcc", "gcc");
 pub const GCC_RISCV: Package = Package::of("gcc-riscv64-unknown-elf", "riscv64-unknown-elf-gcc");
 pub const GDB: Package = Package::of("gdb-multiarch", "gdb-multiarch");
+pub const GHC: Package = Package::of("ghc", "runghc");
 pub const LLD: Package = Package::of("lld-19", "ld.lld-19");
 pub const LLVM: Package = Package { name: Cow::Borrowed("llvm-19-dev"), sign: Sign::LlvmHeaders };
 pub const LUA: Package = Package::of("lua5.4", "lua5.4");
 pub const LUACHECK: Package = Package::of("lua-check", "luacheck");
+pub const LUAJIT: Package = Package::of("luajit", "luajit");
 pub const MAKE: Package = Package::of("make", "make");
+pub const OCAML: Package = Package::of("ocaml-nox", "ocamlopt");
 pub const QEMU: Package = Package::of("qemu-system-misc", "qemu-system-riscv32");
 pub const SHELLCHECK: Package = Package::of("shellcheck", "shellcheck");
 pub const TIME: Package = Package::of("time", "time");

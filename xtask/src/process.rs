@@ -16,6 +16,8 @@ pub struct Outcome {
     /// The processor's time, in the program and in the kernel. Other work disturbs it less than
     /// it does the time on the clock.
     pub time: Duration,
+    /// The most memory that it held at once.
+    pub peak_bytes: u64,
 }
 
 /// Runs `command` on this process's streams, and fails if it does.
@@ -39,7 +41,7 @@ pub fn capture(
     let errors = errors.join().ok().context("cannot read standard error")??;
     let ended = child.wait4()?;
     let time = ended.rusage.utime + ended.rusage.stime;
-    Ok(Outcome { status: ended.status, output, errors, time })
+    Ok(Outcome { status: ended.status, output, errors, time, peak_bytes: ended.rusage.maxrss })
 }
 
 fn drain(pipe: Option<impl Read>) -> io::Result<Vec<u8>> {

@@ -1,104 +1,124 @@
-//! `cargo xtask bench`: times the programs under `tests/bench`. `docs/performance.md` has the method.
+//! `cargo xtask bench`: measures us beside our peers, with the programs under `tests/bench`.
+//! `docs/performance.md` has the method.
 
-mod cost;
+mod chart;
+mod growth;
+mod peers;
+mod race;
+mod report;
 mod speed;
 
-use std::io::Write;
-use std::path::PathBuf;
-use std::process::Command;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::packages::{self, GCC, LLD, LLVM, LUA};
-use crate::process;
-use crate::toolchain::{Toolchain, root};
+use crate::packages::{self, LLD, LLVM};
+use crate::toolchain::{Artefact, Toolchain, root};
+use report::Comparison;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The programs to time, such as `sieve` or `append` [default: all]
+    /// The parts or programs to measure, such as `speed`, `memory` or `sieve` [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// How often each runs; the least time counts
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
     repeat: u8,
+    /// Run once on small inputs, to check the outputs; the ratios then mean little
+    #[arg(long)]
+    small: bool,
+    /// Where to write results.md, results.json and chart.svg [default: target/bench]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
 }
 
-pub fn run(Arguments { names, repeat }: &Arguments) -> Result<()> {
-    let (speed, cost) = (sources("speed", names)?, sources("cost", names)?);
-    for name in names {
-        let exists = speed.iter().chain(&cost).any(|(known, _)| known == name);
-        ensure!(exists, "there is no program {name} in tests/bench");
-    }
-    packages::require(&[LLVM, LLD, GCC, LUA])?;
+/// Measures what is wanted of one part.
+type Part = fn(&Bench) -> Result<Vec<Comparison>>;
+
+const PARTS: &[(&str, Part)] =
+    &[("speed", speed::measure), ("cost", growth::cost), ("memory", growth::memory)];
+
+pub fn run(Arguments { names, repeat, small, out }: &Arguments) -> Result<()> {
+    check_names(names)?;
+    packages::require(&[LLVM, LLD])?;
     let toolchain = Toolchain::build(true)?;
-    let bench = Bench { folder: toolchain.folder("bench"), toolchain, repeat: *repeat };
-    if !speed.is_empty() {
-        println!("\nSpeed\n\n{}", speed::measure(&bench, &speed)?);
+    let bench = Bench {
+        folder: toolchain.folder("bench"),
+        toolchain,
+        names: names.clone(),
+        repeat: if *small { 1 } else { *repeat },
+        is_small: *small,
+    };
+    let mut comparisons = Vec::new();
+    for (_, measure) in PARTS {
+        comparisons.extend(measure(&bench)?.into_iter().filter(|it| !it.rows.is_empty()));
     }
-    if !cost.is_empty() {
-        let table = cost::measure(&bench, &cost)?;
-        println!("\nCost model: linear time grows 10 times, and quadratic 100\n\n{table}");
+
+    let tables = report::markdown(&comparisons);
+    println!("\n{tables}");
+    let out = out.as_ref().unwrap_or(&bench.folder);
+    std::fs::create_dir_all(out).with_context(|| format!("cannot make {}", out.display()))?;
+    for (name, text) in [
+        ("results.md", tables),
+        ("results.json", format!("{:#}\n", report::json(&comparisons))),
+        ("chart.svg", chart::draw(&comparisons)),
+    ] {
+        let path = out.join(name);
+        std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    eprintln!("Wrote results.md, results.json and chart.svg in {}", out.display());
+    Ok(())
+}
+
+fn check_names(names: &[String]) -> Result<()> {
+    let mut known = Vec::new();
+    for (part, _) in PARTS {
+        known.push((*part).to_owned());
+        known.extend(files_of(part)?.iter().map(|path| name_of(path)));
+    }
+    for name in names {
+        ensure!(known.contains(name), "there is no part or program {name} in tests/bench");
     }
     Ok(())
 }
 
-/// A program's name, and the path of its TRINE source.
-type Source = (String, PathBuf);
+/// The files in the folder of `part`, if it has one.
+fn files_of(part: &str) -> Result<Vec<PathBuf>> {
+    let entries = root().join("tests/bench").join(part).read_dir().into_iter().flatten();
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    files.retain(|path| path.is_file());
+    files.sort();
+    Ok(files)
+}
 
-/// The programs in a folder of `tests/bench` that are among `names`, or all if there are none.
-fn sources(folder: &str, names: &[String]) -> Result<Vec<Source>> {
-    let mut sources = Vec::new();
-    for entry in root().join("tests/bench").join(folder).read_dir()? {
-        let entry = entry?;
-        if let Some(name) = entry.file_name().to_string_lossy().strip_suffix(".tri")
-            && (names.is_empty() || names.iter().any(|wanted| wanted == name))
-        {
-            sources.push((name.to_owned(), entry.path()));
-        }
-    }
-    sources.sort();
-    Ok(sources)
+fn name_of(program: &Path) -> String {
+    program.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 struct Bench {
     toolchain: Toolchain,
     folder: PathBuf,
+    names: Vec<String>,
     repeat: u8,
-}
-
-/// A command to time, with its input.
-struct Contender {
-    command: Command,
-    input: String,
+    is_small: bool,
 }
 
 impl Bench {
-    fn contender(&self, (_, source): &Source, target: &str, input: &str) -> Result<Contender> {
-        let artefact = self.toolchain.compile(source, target, &self.folder)?;
-        let command = artefact.with_context(|| format!("cannot build for {target}"))?.command(1);
-        Ok(Contender { command, input: input.to_owned() })
+    /// Whether the user asked for this part or program.
+    fn wants(&self, name: &str) -> bool {
+        self.names.is_empty() || self.names.iter().any(|wanted| wanted == name)
     }
 
-    /// The least time of each contender. They take turns, so that a slow spell of the machine
-    /// falls on all alike. `check` sees the input and output of every run.
-    fn race<const N: usize>(
-        &self,
-        mut contenders: [Contender; N],
-        mut check: impl FnMut(&str, &str) -> Result<()>,
-    ) -> Result<[Duration; N]> {
-        let mut least = [Duration::MAX; N];
-        for _ in 0..self.repeat {
-            for (Contender { command, input }, least) in contenders.iter_mut().zip(&mut least) {
-                let bytes = input.clone().into_bytes();
-                let run = process::capture(command, move |mut pipe| pipe.write_all(&bytes))?;
-                let errors = String::from_utf8_lossy(&run.errors);
-                ensure!(run.status.success(), "{command:?} failed with {}: {errors}", run.status);
-                check(input, &String::from_utf8_lossy(&run.output))
-                    .map_err(|error| error.context(format!("{command:?}")))?;
-                *least = run.time.min(*least);
-            }
-        }
-        Ok(least)
+    /// The wanted programs of `part` whose files end in `extension`.
+    fn programs(&self, part: &str, extension: &str) -> Result<Vec<PathBuf>> {
+        let mut files = files_of(part)?;
+        files.retain(|path| path.extension().is_some_and(|it| it == extension));
+        files.retain(|path| self.wants(part) || self.wants(&name_of(path)));
+        Ok(files)
+    }
+
+    fn compile(&self, source: &Path, target: &str) -> Result<Artefact> {
+        let artefact = self.toolchain.compile(source, target, &self.folder)?;
+        artefact.with_context(|| format!("cannot build {} for {target}", source.display()))
     }
 }

@@ -47,6 +47,7 @@ mod tests {
 
     fn compare(left: (&str, i32, &str), right: (&str, i32, &str)) -> Option<String> {
         let outcome = |(output, status, errors): (&str, i32, &str)| Outcome {
+            peak_bytes: 0,
             status: ExitStatus::from_raw(status << 8),
             output: output.into(),
             errors: errors.into(),
