@@ -4,20 +4,18 @@
 
 mod errors;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use uncol_functional::{self as core, Operator, Program, Statement, Type, TypeData, Variable};
+use uncol_functional::{self as core, Program, Statement, Type, TypeData, Variable};
 use uncol_source::{Diagnostic, Sources, Span};
 
 use self::errors::Demand;
-use crate::syntax::{Arm, Expr, ExprKind, Fun, Item, Operation, TypeExpr};
-
-/// The most bytes of names and types that a program may print. A few lines can name a long type
-/// so often that the text would not fit in memory.
-const MAX_PRINTED: usize = 64 << 20;
+use super::grammar::{Expr, Fun, TypeExpr};
+use crate::scope::Scope;
+use crate::syntax::{Arm, ExprKind, Item, Operation};
+use crate::{MAX_PRINTED, all};
 
 /// The program of `items`, which is complete if no diagnostics were added.
 pub(crate) fn check(
-    items: &[Item<'_>],
+    items: &[Item<'_, Box<Fun<'_>>>],
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
@@ -25,8 +23,7 @@ pub(crate) fn check(
         sources,
         diagnostics,
         program: Program::default(),
-        scope: FxHashMap::default(),
-        unknown: FxHashSet::default(),
+        scope: Scope::default(),
         defining: None,
         printed: 0,
     };
@@ -42,20 +39,18 @@ struct Checker<'c, 's> {
     diagnostics: &'c mut Vec<Diagnostic>,
     program: Program,
     /// The names in scope. One whose definition has an error has no variable.
-    scope: FxHashMap<&'s str, Option<Variable>>,
-    /// The unknown names that have been reported.
-    unknown: FxHashSet<&'s str>,
+    scope: Scope<Option<Variable>>,
     /// The name of the definition at hand.
     defining: Option<&'s str>,
     printed: usize,
 }
 
 impl<'s> Checker<'_, 's> {
-    fn item(&mut self, item: &Item<'s>) {
+    fn item(&mut self, item: &Item<'s, Box<Fun<'s>>>) {
         self.defining = item.name;
         let variable = item.value.as_ref().and_then(|value| self.define(item.name, value));
         if let Some(name) = item.name {
-            self.scope.insert(name, variable);
+            self.scope.bind(name, variable);
         }
     }
 
@@ -124,7 +119,7 @@ impl<'s> Checker<'_, 's> {
             ExprKind::Operations(first, rest) => self.operations(first, rest),
             ExprKind::Apply(function, arguments) => self.apply(function, arguments),
             ExprKind::If(arms, otherwise) => self.conditional(arms, otherwise),
-            ExprKind::Fun(function) => Some(self.function(function, expr.span)),
+            ExprKind::Own(function) => Some(self.function(function, expr.span)),
         }
     }
 
@@ -146,17 +141,17 @@ impl<'s> Checker<'_, 's> {
         variable.map(|it| (core::Expr::Variable(it), self.program.variables[it].ty))
     }
 
-    fn operations(&mut self, first: &Expr<'s>, rest: &[Operation<'s>]) -> Checked {
+    fn operations(&mut self, first: &Expr<'s>, rest: &[Operation<'s, Box<Fun<'s>>>]) -> Checked {
         let leading = rest.first()?;
         let first = self.expect(first, Type::INT, Demand::Operand(leading.span));
-        let compares = matches!(leading.operator, Operator::Equal | Operator::Less);
+        let compares = matches!(leading.sign, "=" | "<");
         if compares && first.is_none() {
             // Comparing two values of another type is one mistake.
             return self.expr(&leading.operand).and(None);
         }
-        let operations = all(rest.iter().map(|&Operation { operator, span, ref operand }| {
+        let operations = all(rest.iter().map(|&Operation { sign, span, ref operand }| {
             let operand = self.expect(operand, Type::INT, Demand::Operand(span))?;
-            Some(core::Operation { operator, span, operand })
+            Some(core::Operation { operator: crate::operator(sign)?, span, operand })
         }));
         let ty = if compares { Type::BOOL } else { Type::INT };
         Some((core::Expr::Operations(Box::new(first?), operations?), ty))
@@ -185,7 +180,7 @@ impl<'s> Checker<'_, 's> {
         Some((core::Expr::Apply { function, arguments, span: applied }, ty))
     }
 
-    fn conditional(&mut self, arms: &[Arm<'s>], otherwise: &Expr<'s>) -> Checked {
+    fn conditional(&mut self, arms: &[Arm<'s, Box<Fun<'s>>>], otherwise: &Expr<'s>) -> Checked {
         let checked = all(arms.iter().map(|arm| {
             let condition = self.expect(&arm.condition, Type::BOOL, Demand::Condition);
             condition.zip(self.expr(&arm.result))
@@ -213,15 +208,11 @@ impl<'s> Checker<'_, 's> {
         let itself = self.variable(function.name, ty);
         let parameter = self.variable(function.parameter, parameter_type);
 
-        let hidden = [(function.name, itself), (function.parameter, parameter)]
-            .map(|(name, variable)| (name, self.scope.insert(name, Some(variable))));
+        let outside = self.scope.mark();
+        self.scope.bind(function.name, Some(itself));
+        self.scope.bind(function.parameter, Some(parameter));
         let body = self.expect(&function.body, result, Demand::Result(function.result_span));
-        for (name, outer) in hidden.into_iter().rev() {
-            match outer {
-                Some(variable) => self.scope.insert(name, variable),
-                None => self.scope.remove(name),
-            };
-        }
+        self.scope.leave(outside);
 
         let (name, body) = (function.name.to_owned(), body.unwrap_or(core::Expr::Int(0)));
         let lambda = core::Lambda { name, itself, parameter, result, body, span };
@@ -231,10 +222,4 @@ impl<'s> Checker<'_, 's> {
 
 fn line_end() -> Statement {
     Statement::WriteText("\n".to_owned())
-}
-
-/// The parts if none is missing. Unlike `collect`, it visits them all, for their errors.
-fn all<T>(parts: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
-    let visited: Vec<Option<T>> = parts.into_iter().collect();
-    visited.into_iter().collect()
 }

@@ -3,11 +3,11 @@
 use uncol_functional::{Type, TypeData};
 use uncol_source::{Diagnostic, Span};
 
-use super::{Checker, MAX_PRINTED};
-use crate::syntax::{Expr, ExprKind};
+use super::Checker;
+use crate::MAX_PRINTED;
+use crate::miniml::grammar::Expr;
+use crate::syntax::ExprKind;
 
-/// Seeking a suggestion takes a look at every name, so only the first errors get one.
-const MAX_SUGGESTIONS: usize = 100;
 /// The most bytes of a type that a message shows.
 const MAX_SHOWN_TYPE: usize = 200;
 
@@ -101,20 +101,10 @@ impl<'s> Checker<'_, 's> {
     }
 
     pub(super) fn unknown_name(&mut self, name: &'s str, span: Span) {
-        if !self.unknown.insert(name) {
-            return;
-        }
-        let error = Diagnostic::error(span, format!("unknown name `{name}`")).label("not defined");
+        let recursion = "a definition cannot see itself; a function calls itself by its `fun` name";
+        let cause = foreign_word(name).or((self.defining == Some(name)).then_some(recursion));
         let advice = "define it with `let` in an earlier item";
-        self.diagnostics.push(if let Some(advice) = foreign_word(name) {
-            error.note(advice)
-        } else if self.defining == Some(name) {
-            error.note("a definition cannot see itself; a function calls itself by its `fun` name")
-        } else if self.unknown.len() <= MAX_SUGGESTIONS {
-            error.suggest(name, self.scope.keys().copied().chain(["true", "false"]), advice)
-        } else {
-            error.note(advice)
-        });
+        self.diagnostics.extend(self.scope.unknown(name, span, cause, advice));
     }
 
     pub(super) fn too_much_output(&mut self, span: Span) {
@@ -128,7 +118,7 @@ impl<'s> Checker<'_, 's> {
     pub(super) fn reports_foreign_word(&mut self, arguments: &[Expr<'s>]) -> bool {
         let foreign = arguments.iter().find_map(|argument| match argument.kind {
             ExprKind::Name(name) if foreign_word(name).is_some() => {
-                (!self.scope.contains_key(name)).then_some((name, argument.span))
+                self.scope.get(name).is_none().then_some((name, argument.span))
             }
             _ => None,
         });

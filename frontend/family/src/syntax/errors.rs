@@ -2,30 +2,8 @@
 
 use uncol_source::{Diagnostic, Span, closest, stray_character};
 
-use super::{IF_FORM, Parser};
+use super::{Kind, Parser};
 use crate::MAX_NESTING;
-use crate::token::Kind;
-
-const NO_COMMENTS: &str = "MiniML has no comments";
-
-/// Signs that MiniML lacks, each before any that it starts with, and what to do without them.
-const FOREIGN_SIGNS: &[(&str, &str)] = &[
-    ("(*", NO_COMMENTS),
-    ("//", NO_COMMENTS),
-    ("#", NO_COMMENTS),
-    ("==", "compare with a single `=`"),
-    ("<=", "for `a <= b`, write `if b < a then false else true`"),
-    (">=", "for `a >= b`, write `if a < b then false else true`"),
-    ("<>", "for `a <> b`, write `if a = b then false else true`"),
-    ("!=", "for `a != b`, write `if a = b then false else true`"),
-    ("&&", "for `a && b`, write `if a then b else false`"),
-    ("||", "for `a || b`, write `if a then true else b`"),
-    (">", "for `a > b`, write `b < a`"),
-    ("%", "for `a % b`, write `a - a / b * b`"),
-    (";", "an item ends with two semicolons, `;;`"),
-    (",", "a function takes its arguments one at a time, as in `f a b`"),
-    (".", "the only numbers are integers"),
-];
 
 pub(super) fn too_large(span: Span) -> Box<Diagnostic> {
     let error = Diagnostic::error(span, "this number does not fit in 64 bits")
@@ -36,20 +14,33 @@ pub(super) fn too_large(span: Span) -> Box<Diagnostic> {
 
 impl Parser<'_> {
     /// The error for a next token that is not `what` was due.
-    pub(super) fn expected(&self, what: &str, advice: &str) -> Box<Diagnostic> {
+    pub fn expected(&self, what: &str, advice: &str) -> Box<Diagnostic> {
         let token = self.peek();
-        let spelling = self.spelling(token);
         let found = match token.kind {
             Kind::End => "the end of the file".to_owned(),
             Kind::Numeral => "a numeral".to_owned(),
             Kind::Name => "a name".to_owned(),
+            Kind::Fixed(spelling) => format!("`{spelling}`"),
             Kind::Stray => return Box::new(self.stray()),
-            _ => format!("`{spelling}`"),
+            Kind::Unclosed(end) => {
+                let error = Diagnostic::error(token.span, "this comment never ends");
+                return Box::new(
+                    error.label("it starts here").note(format!("end it with `{end}`")),
+                );
+            }
         };
         let error = Diagnostic::error(token.span, format!("expected {what}, but found {found}"))
             .label(format!("expected {what}"))
             .note(self.foreign_sign().unwrap_or(advice));
         Box::new(error)
+    }
+
+    /// Like [`Self::expected`], where the next token may be a slip for one of `words`.
+    pub fn expected_word(&self, what: &str, words: &[&str], advice: &str) -> Box<Diagnostic> {
+        match closest(self.spelling(self.peek()), words.iter().copied()) {
+            Some(meant) => self.expected(what, &format!("did you mean `{meant}`?")),
+            None => self.expected(what, advice),
+        }
     }
 
     fn stray(&self) -> Diagnostic {
@@ -74,39 +65,24 @@ impl Parser<'_> {
             1 => self.peek().kind == Kind::Stray && starts_at(at, sign),
             _ => is_here(sign),
         };
-        FOREIGN_SIGNS.iter().find(|(sign, _)| applies(sign)).map(|&(_, advice)| advice)
+        self.lexicon.foreign_signs.iter().find(|(sign, _)| applies(sign)).map(|&(_, advice)| advice)
     }
 
-    pub(super) fn missing_expression(&self) -> Box<Diagnostic> {
-        let advice = match self.peek().kind {
-            Kind::Let => "MiniML has no local `let`: pass the value to a `fun`",
-            _ => "an expression starts with a name, a number, `true`, `false`, `(`, `if` or `fun`",
-        };
-        self.expected("an expression", advice)
-    }
-
-    pub(super) fn missing_type(&self) -> Box<Diagnostic> {
-        let advice = match closest(self.spelling(self.peek()), ["int", "bool"]) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None => "the types are `int`, `bool` and those of functions, as `int -> bool`".into(),
-        };
-        self.expected("a type", &advice)
-    }
-
-    /// A misspelt keyword passes for an argument, so it is sought from the token `start` on.
+    /// A misspelt keyword passes for a name, so it is sought from the token `start` on.
     pub(super) fn missing_keyword(
         &self,
         keyword: &str,
         opening: Span,
         start: usize,
+        advice: &str,
     ) -> Box<Diagnostic> {
-        let error = self.expected(&format!("`{keyword}`"), IF_FORM);
-        let misspelt = self.tokens[start..self.at].iter().find(|token| {
+        let error = self.expected(&format!("`{keyword}`"), advice);
+        let misspelt = self.tokens[start..=self.next].iter().find(|token| {
             token.kind == Kind::Name && closest(self.spelling(**token), [keyword]).is_some()
         });
         Box::new(match misspelt {
             Some(token) => error.also(token.span, format!("did you mean `{keyword}`?")),
-            None => error.also(opening, "for this `if`"),
+            None => error.also(opening, format!("for this `{}`", &self.text[opening.range()])),
         })
     }
 
@@ -119,10 +95,14 @@ impl Parser<'_> {
     }
 
     pub(super) fn chained_comparison(&self, earlier: Span) -> Box<Diagnostic> {
+        let both = match self.lexicon.words.contains(&"and") {
+            true => "a < b and b < c",
+            false => "if a < b then b < c else false",
+        };
         let error = Diagnostic::error(self.peek().span, "comparisons cannot be chained")
             .label("the second comparison")
             .also(earlier, "the first")
-            .note("for `a < b < c`, write `if a < b then b < c else false`");
+            .note(format!("for `a < b < c`, write `{both}`"));
         Box::new(error)
     }
 
