@@ -3,6 +3,8 @@
 
 mod chart;
 mod growth;
+#[allow(dead_code)]
+mod large;
 mod peers;
 mod race;
 mod report;
