@@ -43,7 +43,7 @@ pub struct Compile {
     /// The machine to compile for; see `uncol targets` [default: bytecode]
     #[arg(long, value_name = "T")]
     pub target: Option<String>,
-    /// How hard to optimise
+    /// How hard to optimise; `s` is for size
     #[arg(short = 'O', default_value = "2", value_parser = level())]
     pub level: OptLevel,
 }
@@ -125,9 +125,10 @@ pub struct Inspect {
 }
 
 fn level() -> impl TypedValueParser<Value = OptLevel> {
-    PossibleValuesParser::new(["0", "1", "2"]).map(|digit| match digit.as_str() {
+    PossibleValuesParser::new(["0", "1", "2", "s"]).map(|digit| match digit.as_str() {
         "0" => OptLevel::O0,
         "1" => OptLevel::O1,
+        "s" => OptLevel::Os,
         _ => OptLevel::O2,
     })
 }

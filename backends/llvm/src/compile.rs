@@ -47,7 +47,7 @@ fn generator_level(module: &Module, effort: Effort) -> OptimizationLevel {
     match effort {
         _ if bodies.any(is_huge) => OptimizationLevel::None,
         Effort::None | Effort::Some => OptimizationLevel::Less,
-        Effort::Full => OptimizationLevel::Default,
+        Effort::Full | Effort::Small => OptimizationLevel::Default,
     }
 }
 
@@ -65,6 +65,7 @@ fn passes(effort: Effort) -> &'static str {
         Effort::None => "always-inline,globaldce",
         Effort::Some => "default<O1>",
         Effort::Full => "default<O2>",
+        Effort::Small => "default<Os>",
     }
 }
 

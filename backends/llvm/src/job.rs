@@ -17,6 +17,8 @@ pub enum Effort {
     Some,
     /// LLVM's `-O2`.
     Full,
+    /// LLVM's `-Os`.
+    Small,
 }
 
 /// What a job makes.

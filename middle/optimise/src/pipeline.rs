@@ -22,8 +22,8 @@ use crate::passes::thread::thread_jumps;
 use crate::tidy::{Surroundings, tidy_within};
 use crate::{CallGraph, prune, tidy};
 
-/// How hard to optimise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// How hard to optimise. Levels compare by their effort for speed, so `Os` lies just below `O2`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum OptLevel {
     /// Only tidies, so that the code follows the source.
     O0,
@@ -32,6 +32,22 @@ pub enum OptLevel {
     /// Also inlines for speed, and copies parts of loops.
     #[default]
     O2,
+    /// Makes the code small, where need be at the cost of speed.
+    Os,
+}
+
+impl Ord for OptLevel {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let rank =
+            |level| [Self::O0, Self::O1, Self::Os].iter().take_while(|&it| it != level).count();
+        rank(self).cmp(&rank(other))
+    }
+}
+
+impl PartialOrd for OptLevel {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// Optimises a module below high IR, and drops what it does not reach.

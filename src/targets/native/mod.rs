@@ -66,6 +66,7 @@ impl Target for Linux {
                 OptLevel::O0 => Effort::None,
                 OptLevel::O1 => Effort::Some,
                 OptLevel::O2 => Effort::Full,
+                OptLevel::Os => Effort::Small,
             },
             output: match form {
                 Emit::LlvmIr => Output::LlvmIr,

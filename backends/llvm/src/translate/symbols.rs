@@ -119,6 +119,8 @@ impl<'c> Unit<'_, 'c> {
         let is_plain = !is_wanted && !function.attributes.checks_stack;
         if is_plain || is_huge(body) {
             self.mark(value, &["optnone", "noinline"]);
+        } else if self.job.effort == Effort::Small {
+            self.mark(value, &["optsize"]);
         }
     }
 
