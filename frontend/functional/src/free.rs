@@ -45,5 +45,6 @@ fn collect(expr: &Expr, inner: &FreeVariables, used: &mut IndexSet<Variable, FxB
             arms.iter().flat_map(|(condition, result)| [condition, result]).for_each(&mut visit);
             visit(otherwise);
         }
+        _ => {}
     }
 }

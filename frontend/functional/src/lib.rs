@@ -8,11 +8,14 @@
 
 mod free;
 mod program;
+mod shapes;
 mod translate;
 mod types;
 
 pub use program::{
-    Expr, Lambda, LambdaId, Operation, Operator, Program, Statement, Variable, VariableData,
+    Clause, Effect, Expr, Guard, Lambda, LambdaId, Operation, Operator, Program, Statement,
+    Strategy, Variable, VariableData, nowhere,
 };
+pub use shapes::{Shape, ShapeData, Shapes};
 pub use translate::translate;
 pub use types::{Type, TypeData, Types};

@@ -1,9 +1,14 @@
-//! The core language: eager, evaluated from left to right, with names resolved.
+//! The core language, with names resolved. Evaluation goes from left to right.
+//!
+//! Types only choose representations. Any expression may stand where another type is due, and is
+//! boxed or unboxed without a check, so the frontend must know, or ask with a [`Guard`] or an
+//! [`Expr::Expect`], what a value of [`Type::ANY`] holds. An expression that is there for its
+//! effect gives `false`.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use uncol_source::Span;
+use uncol_source::{FileId, Span};
 
-use crate::{Type, Types};
+use crate::{Shape, Shapes, Type, Types};
 
 /// One binding of a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,8 +46,8 @@ pub struct Lambda {
     pub span: Span,
 }
 
-/// An operator on two integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// An operator on two integers, unless it says otherwise. Both operands are always evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     /// The sum, which wraps.
     Add,
@@ -56,6 +61,75 @@ pub enum Operator {
     Equal,
     /// Whether the left is less.
     Less,
+    /// The remainder, with the sign of the left. A zero divisor is a run-time error.
+    Remainder,
+    /// Whether they differ.
+    NotEqual,
+    /// Whether the left is less or equal.
+    LessOrEqual,
+    /// Whether the left is greater.
+    Greater,
+    /// Whether the left is greater or equal.
+    GreaterOrEqual,
+    /// The sum. Overflow is a run-time error.
+    CheckedAdd,
+    /// The difference. Overflow is a run-time error.
+    CheckedSubtract,
+    /// The product. Overflow is a run-time error.
+    CheckedMultiply,
+    /// The quotient toward zero. Overflow and a zero divisor are run-time errors.
+    CheckedDivide,
+    /// Whether both of two truth values hold.
+    And,
+    /// Whether either of two truth values holds.
+    Or,
+    /// Whether two records of mutable shapes are the same one.
+    Same,
+}
+
+/// Something that a program does to the world. In a lazy program, effects stand only in
+/// statements, and in functions that those call by name and with all their arguments.
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// Writes a text.
+    WriteText(String),
+    /// Writes an integer in decimal.
+    WriteInt(Box<Expr>),
+    /// Writes `true` or `false`.
+    WriteBool(Box<Expr>),
+    /// Writes the byte that an integer from 0 to 255 stands for.
+    WriteByte(Box<Expr>),
+    /// Lets what has been written appear, unless that was done very often of late.
+    Publish,
+    /// Starts the report of a run-time error. What is written next is its message.
+    BeginFailure,
+    /// Ends that report, and the program.
+    EndFailure,
+}
+
+/// A test in a [`Clause`].
+#[derive(Clone, Debug)]
+pub enum Guard {
+    /// That a truth value holds.
+    Holds(Expr),
+    /// That a value has a shape.
+    Is {
+        /// The value, which is evaluated.
+        subject: Expr,
+        /// The shape, which may be one of the built-in ones.
+        shape: Shape,
+        /// Variables for its first so many fields, which later guards and the result can use.
+        fields: Vec<Variable>,
+    },
+}
+
+/// A result, with the tests that choose it.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// Tried in order, until one fails.
+    pub guards: Vec<Guard>,
+    /// The result if none fails.
+    pub result: Expr,
 }
 
 /// An operator with its right operand.
@@ -100,6 +174,59 @@ pub enum Expr {
         /// The type of all results.
         ty: Type,
     },
+    /// The first clause whose guards all pass, or else the last expression.
+    Match {
+        /// The clauses.
+        clauses: Vec<Clause>,
+        /// The result when no clause is chosen.
+        otherwise: Box<Expr>,
+        /// The type of all results.
+        ty: Type,
+    },
+    /// Definitions, each visible to the later ones, and the expression that uses them.
+    Let(Vec<(Variable, Expr)>, Box<Expr>),
+    /// Definitions that all see one another, and the expression that uses them. In an eager
+    /// program they are all functions.
+    LetRecursive(Vec<(Variable, Expr)>, Box<Expr>),
+    /// Expressions that are evaluated in turn and dropped, then the one that gives the value.
+    Sequence(Vec<Expr>, Box<Expr>),
+    /// A condition, and what is evaluated again and again while it holds.
+    While(Box<Expr>, Box<Expr>),
+    /// A new record of this shape, with a value for each field.
+    Record(Shape, Vec<Expr>),
+    /// Records of a shape with two fields, each the second field of the one before: their first
+    /// fields, and the second field of the last.
+    Chain(Shape, Vec<Expr>, Box<Expr>),
+    /// The field of this number, of a record that has this shape.
+    Field(Box<Expr>, Shape, usize),
+    /// Gives a field another value.
+    SetField {
+        /// The record.
+        record: Box<Expr>,
+        /// Its shape, which is mutable.
+        shape: Shape,
+        /// The field's number.
+        index: usize,
+        /// The new value.
+        value: Box<Expr>,
+    },
+    /// The same value, taken to have this type. It says how a function in an `ANY` is called.
+    As(Box<Expr>, Type),
+    /// The same value if it has a shape, and else a run-time error.
+    Expect {
+        /// The value.
+        value: Box<Expr>,
+        /// The shape that it must have.
+        shape: Shape,
+        /// The error's message.
+        message: String,
+        /// Where the error is reported.
+        span: Span,
+    },
+    /// A run-time error with this message.
+    Fail(String, Span),
+    /// An effect, with its place.
+    Effect(Effect, Span),
 }
 
 /// A step of the main program.
@@ -113,6 +240,27 @@ pub enum Statement {
     WriteInt(Expr),
     /// Writes `true` or `false`.
     WriteBool(Expr),
+    /// As [`Expr::LetRecursive`], for the rest of the program.
+    DefineRecursive(Vec<(Variable, Expr)>),
+    /// Evaluates an expression for its effects.
+    Run(Expr),
+}
+
+/// When definitions, arguments and the fields of records are evaluated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// At once. A function must be called at a type that has `INT` and `BOOL` just where its own
+    /// has; calling an `ANY` passes and gives `ANY`.
+    #[default]
+    Eager,
+    /// When first needed, and at most once; but fields of type `INT` or `BOOL` at once. A function
+    /// may be called at any type, so polymorphic values can have the type `ANY`.
+    Lazy,
+}
+
+/// The span of library code, whose errors are reported at the program's last call.
+pub fn nowhere(file: FileId) -> Span {
+    Span { file, start: u32::MAX, end: u32::MAX }
 }
 
 /// A whole program.
@@ -122,8 +270,74 @@ pub struct Program {
     pub types: Types,
     /// Its variables.
     pub variables: PrimaryMap<Variable, VariableData>,
-    /// Its function expressions, each after those that lie within it.
+    /// Its function expressions. Each stands in one place.
     pub lambdas: PrimaryMap<LambdaId, Lambda>,
     /// What it does, in order, each with its place in the source.
     pub statements: Vec<(Statement, Span)>,
+    /// The shapes of its records.
+    pub shapes: Shapes,
+    /// When it evaluates.
+    pub strategy: Strategy,
+    /// In a language that lets any value be applied: a function of the main program with two
+    /// parameters, which gets a value that is no function, and the argument.
+    pub apply_other: Option<Variable>,
+}
+
+impl Program {
+    /// A new variable.
+    pub fn variable(&mut self, name: &str, ty: Type) -> Variable {
+        self.variables.push(VariableData { name: name.to_owned(), ty })
+    }
+
+    /// A curried function of `parameters`, which has no name for itself; without any, just `body`.
+    pub fn function(
+        &mut self,
+        name: &str,
+        parameters: &[Variable],
+        (mut body, mut result): (Expr, Type),
+        span: Span,
+    ) -> Expr {
+        for &parameter in parameters.iter().rev() {
+            let ty = self.types.function(self.variables[parameter].ty, result);
+            let itself = self.variable(name, ty);
+            let lambda = Lambda { name: name.to_owned(), itself, parameter, result, body, span };
+            (body, result) = (Expr::Lambda(self.lambdas.push(lambda)), ty);
+        }
+        body
+    }
+}
+
+impl Expr {
+    /// This function applied to `arguments`, at least one.
+    pub fn apply(self, arguments: impl Into<Vec<Self>>, span: Span) -> Self {
+        Self::Apply { function: Box::new(self), arguments: arguments.into(), span }
+    }
+
+    /// This as the left operand of `operator`.
+    pub fn operate(self, operator: Operator, operand: Self, span: Span) -> Self {
+        let operation = Operation { operator, span, operand };
+        match self {
+            Self::Operations(first, mut operations) => {
+                operations.push(operation);
+                Self::Operations(first, operations)
+            }
+            first => Self::Operations(Box::new(first), vec![operation]),
+        }
+    }
+
+    /// `yes` if this holds, and else `no`.
+    pub fn choose(self, yes: Self, no: Self, ty: Type) -> Self {
+        Self::If { arms: vec![(self, yes)], otherwise: Box::new(no), ty }
+    }
+
+    /// The opposite of this truth value.
+    pub fn negated(self) -> Self {
+        self.choose(Self::Bool(false), Self::Bool(true), Type::BOOL)
+    }
+}
+
+impl From<Variable> for Expr {
+    fn from(variable: Variable) -> Self {
+        Self::Variable(variable)
+    }
 }

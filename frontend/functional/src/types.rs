@@ -12,6 +12,8 @@ impl Type {
     pub const INT: Self = Self(0);
     /// A truth value.
     pub const BOOL: Self = Self(1);
+    /// Any value, which carries its shape: a record, a function, or a boxed integer or truth value.
+    pub const ANY: Self = Self(2);
 
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -27,6 +29,8 @@ pub enum TypeData {
     Bool,
     /// A function from the first type to the second.
     Function(Type, Type),
+    /// [`Type::ANY`].
+    Any,
 }
 
 /// The types of a program.
@@ -35,7 +39,7 @@ pub struct Types(IndexSet<TypeData, FxBuildHasher>);
 
 impl Default for Types {
     fn default() -> Self {
-        Self([TypeData::Int, TypeData::Bool].into_iter().collect())
+        Self([TypeData::Int, TypeData::Bool, TypeData::Any].into_iter().collect())
     }
 }
 

@@ -89,6 +89,7 @@ impl Translator<'_, '_> {
                 self.builder.switch_to(join);
                 self.builder.block_param(join, 0).into()
             }
+            _ => Operand::default(),
         }
     }
 
@@ -100,6 +101,7 @@ impl Translator<'_, '_> {
             Operator::Divide => self.divide(left, right),
             Operator::Equal => self.builder.compare(CompareOp::Eq, left, right),
             Operator::Less => self.builder.compare(CompareOp::SLt, left, right),
+            _ => left,
         }
     }
 

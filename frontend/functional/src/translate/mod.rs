@@ -52,6 +52,7 @@ fn translate_types(program: &Program, types: &mut ir::Types) -> Vec<ir::Type> {
         translated.push(match data {
             TypeData::Int => ir::Type::I64,
             TypeData::Bool => ir::Type::I32,
+            TypeData::Any => ir::Type::PTR,
             TypeData::Function(parameter, result) => {
                 let (parameter, result) =
                     (translated[parameter.index()], translated[result.index()]);

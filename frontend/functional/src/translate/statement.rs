@@ -21,6 +21,7 @@ impl Translator<'_, '_> {
                 Statement::WriteText(text) => (WRITE_TEXT, self.builder.text(text)),
                 Statement::WriteInt(expr) => (WRITE_INT, self.value(expr)),
                 Statement::WriteBool(expr) => (WRITE_BOOL, self.value(expr)),
+                _ => continue,
             };
             let procedure = self.runtime(procedure, &[self.builder.type_of(value)]);
             self.builder.call(procedure, &[value]);

@@ -79,7 +79,7 @@ impl<'s> Checker<'_, 's> {
         let statements = match self.program.types[ty] {
             TypeData::Int => line(Statement::WriteInt(value)),
             TypeData::Bool => line(Statement::WriteBool(value)),
-            TypeData::Function(..) => vec![Statement::WriteText(heading + "<fun>\n")],
+            _ => vec![Statement::WriteText(heading + "<fun>\n")],
         };
         self.program.statements.extend(statements.into_iter().map(|it| (it, span)));
     }
