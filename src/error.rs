@@ -45,6 +45,11 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
+    /// The error for a `flag` that needs the source of the file called `name`.
+    pub fn compiled_already(name: &str, flag: &str) -> Self {
+        Self::usage(format!("`{name}` is compiled already"), format!("give `{flag}` its source"))
+    }
+
     /// Names the file that an [`Error::Invalid`] is about.
     #[must_use]
     pub(crate) fn in_file(self, name: &str) -> Self {

@@ -41,5 +41,6 @@ pub use options::{Emit, RunOptions};
 pub use program::Program;
 pub use streams::Streams;
 pub use targets::Target;
+pub use uncol_ir::Stress;
 pub use uncol_optimise::OptLevel;
 pub use uncol_source::Colour;

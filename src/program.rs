@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use uncol_ir::{Level, Module};
+use uncol_ir::{Level, Module, Stress};
 use uncol_lower::LowerError;
 use uncol_source::{Diagnostic, Prototype, Span};
 
@@ -33,6 +33,15 @@ impl Program {
     /// Asks for debugging information in objects and executables, on targets that have any.
     pub fn set_debug(&mut self, debug: bool) {
         self.module.debug = debug;
+    }
+
+    /// Asks for the collector's stress mode, which low IR is too late for.
+    pub fn set_stress(&mut self, stress: Option<Stress>) -> Result<()> {
+        if stress.is_some() && self.module.level != Level::High {
+            return Err(Error::compiled_already(&self.name(), "--stress"));
+        }
+        self.module.stress = stress;
+        Ok(())
     }
 
     /// The frontend's warnings. A later [`Error::Refused`] repeats them.

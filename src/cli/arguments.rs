@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
-use uncol::{Emit, OptLevel};
+use uncol::{Emit, OptLevel, Stress};
 
 const STATUSES: &str = "Exit status: 0 success, 1 the input was refused, \
                         2 bad usage or a missing file or tool, 3 the program failed";
@@ -49,9 +49,19 @@ pub struct Compile {
 }
 
 #[derive(Args)]
+pub struct Collector {
+    /// Test the compiler: collect at every allocation, and poison freed memory
+    #[arg(long, value_name = "MODE", value_parser = stress())]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "full")]
+    pub stress: Option<Stress>,
+}
+
+#[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     pub compile: Compile,
+    #[command(flatten)]
+    pub collector: Collector,
     /// Fix random choice and scheduling, alike on every target
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
@@ -73,6 +83,8 @@ pub struct Run {
 pub struct Build {
     #[command(flatten)]
     pub compile: Compile,
+    #[command(flatten)]
+    pub collector: Collector,
     /// The file to write, or `-` for standard output [default: named after FILE, in this folder]
     #[arg(short, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -131,6 +143,11 @@ fn level() -> impl TypedValueParser<Value = OptLevel> {
         "s" => OptLevel::Os,
         _ => OptLevel::O2,
     })
+}
+
+fn stress() -> impl TypedValueParser<Value = Stress> {
+    PossibleValuesParser::new(["full", "tapering"])
+        .map(|mode| if mode == "full" { Stress::Full } else { Stress::Tapering })
 }
 
 /// A number of bytes, which `K`, `M` or `G` multiplies by a power of 1024.

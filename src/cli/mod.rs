@@ -29,15 +29,22 @@ pub fn main() -> u8 {
     })
 }
 
-fn run(&Run { ref compile, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> {
+fn run(&Run { ref compile, ref collector, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> {
     let options = RunOptions { seed, qemu, heap, stack, fuel };
     let requested = known_target(compile.target.as_deref())?;
     let input = Input::load(&compile.source.file)?;
     if let Some(target) = input.executable_target(requested)? {
+        if collector.stress.is_some() {
+            return Err(Error::compiled_already(
+                &compile.source.file.to_string_lossy(),
+                "--stress",
+            ));
+        }
         check_options(&*target, &options)?;
         return input.run(&*target, &options, Streams::Inherited);
     }
-    let program = input.check(&compile.source.include)?;
+    let mut program = input.check(&compile.source.include)?;
+    program.set_stress(collector.stress)?;
     let target = program.target(requested)?;
     check_options(&*target, &options)?;
     let executable = program.emit(&*target, Emit::Exe, compile.level)?;
@@ -46,11 +53,12 @@ fn run(&Run { ref compile, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> 
     Input::new(&compile.source.file, executable).run(&*target, &options, Streams::Inherited)
 }
 
-fn build(Build { compile, output, emit, deps, debug }: &Build) -> Result<()> {
+fn build(Build { compile, collector, output, emit, deps, debug }: &Build) -> Result<()> {
     let requested = known_target(compile.target.as_deref())?;
     let mut program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
     program.use_portable_names();
     program.set_debug(*debug);
+    program.set_stress(collector.stress)?;
     if let Some(board) = requested.and_then(targets::board_file) {
         program.depend_on(board);
     }

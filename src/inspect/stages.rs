@@ -37,10 +37,7 @@ impl Subject {
 
     fn observe(&self, observe: &mut (dyn FnMut(&str, &Module) + Send)) -> Result<()> {
         let Some(program) = &self.program else {
-            return Err(Error::usage(
-                format!("`{}` is compiled already", self.input.name()),
-                "give `--stage` its source",
-            ));
+            return Err(Error::compiled_already(&self.input.name(), "--stage"));
         };
         observe(FRONTEND, program.module());
         program

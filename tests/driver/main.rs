@@ -13,6 +13,7 @@ mod limits;
 mod outputs;
 mod promises;
 mod statuses;
+mod stress;
 #[path = "../support/mod.rs"]
 mod support;
 mod traces;

@@ -27,11 +27,25 @@ const SAMPLED: [(&str, &str); 8] = [
     (SMALL_BOARD, "--qemu"),
 ];
 
+/// And one of these in the stress mode. Roots are placed alike for all targets, so the one that
+/// compiles fastest gets the most.
+const STRESSED: [(&str, &str); 7] = [
+    ("bytecode", "-O2"),
+    ("bytecode", "-O0"),
+    (BOARD, "-O2"),
+    ("bytecode", "-O2"),
+    ("bytecode", "-O0"),
+    ("native", "-O0"),
+    ("bytecode", "-O2"),
+];
+
 /// One way to take a program from its source to a run.
 #[derive(Clone, Copy)]
 enum Route {
     /// Straight, with this flag.
     Direct(&'static str),
+    /// The same in the stress mode, which tapers off for the sake of large heaps.
+    Stressed(&'static str),
     /// By way of the text that `--emit` prints for this form.
     Printed(&'static str),
 }
@@ -56,6 +70,10 @@ fn trials(case: Case) -> Vec<Trial> {
         }
         routes.push((TARGETS[0], Route::Printed("ir")));
         routes.push((targets[lot % targets.len()], Route::Printed("low-ir")));
+        let stressed = STRESSED.into_iter().filter(|(target, _)| suits(target));
+        routes.extend(
+            stressed.cycle().nth(lot).map(|(target, flag)| (target, Route::Stressed(flag))),
+        );
         let sampled: Vec<_> = SAMPLED.into_iter().filter(|(target, _)| suits(target)).collect();
         let (target, flag) = sampled[lot % sampled.len()];
         routes.push((target, Route::Direct(flag)));
@@ -63,7 +81,10 @@ fn trials(case: Case) -> Vec<Trial> {
 
     let case = Arc::new(case);
     let trial = |(target, route)| {
-        let (Route::Direct(variant) | Route::Printed(variant)) = route;
+        let variant = match route {
+            Route::Direct(variant) | Route::Printed(variant) => variant.to_owned(),
+            Route::Stressed(flag) => format!("stress{flag}"),
+        };
         let name = format!("{}::{target}-{}", case.name, variant.trim_start_matches('-'));
         let needs_llvm = target == "native" || str::contains(target, "-linux-");
         let case = Arc::clone(&case);
@@ -77,6 +98,7 @@ fn run(case: &Case, target: &str, route: Route) -> Result<(), Failed> {
     let scratch = case.set_up()?;
     let arguments = match route {
         Route::Direct(flag) => vec![&case.file, "--target", target, flag],
+        Route::Stressed(flag) => vec![&case.file, "--target", target, flag, "--stress=tapering"],
         Route::Printed(form) => {
             let flags = ["--target", target, "--emit", form, "-o", "printed.uir"];
             let built = scratch.uncol(&[&["build", &case.file], &flags[..]].concat());

@@ -22,7 +22,7 @@ pub use builder::FunctionBuilder;
 pub use frame::{FrameLayout, Slot, SlotData, SlotKind};
 pub use function::{Attributes, Block, BlockData, Body, Constant, FuncId, Function, Value};
 pub use instruction::{Access, Callee, Edge, HighOp, Inst, Op, Region, Terminator, Trap, Values};
-pub use module::{Contents, Datum, Global, GlobalData, Level, Module};
+pub use module::{Contents, Datum, Global, GlobalData, Level, Module, Stress};
 pub use operator::{BinaryOp, CheckedOp, CompareOp, ConvertOp, UnaryOp};
 pub use position::{File, Position, PositionData, Positions, Routine, Site};
 pub use primitive::Primitive;

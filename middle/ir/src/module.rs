@@ -92,6 +92,15 @@ impl GlobalData {
     }
 }
 
+/// A mode of the collector that poisons freed memory, and so shows a missing root.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stress {
+    /// It collects at every allocation, which takes quadratic time on a large heap.
+    Full,
+    /// It starts as [`Self::Full`], and collects ever more rarely once that has cost much.
+    Tapering,
+}
+
 /// A program, or without an entry a library.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
@@ -101,6 +110,8 @@ pub struct Module {
     pub target: Option<String>,
     /// Whether a back end should add DWARF, which changes no code. The text form leaves it out.
     pub debug: bool,
+    /// Whether lowering links the collector's stress mode. The text form leaves it out.
+    pub stress: Option<Stress>,
     /// Its types.
     pub types: Types,
     /// Its source files and positions.

@@ -32,6 +32,8 @@ pub(crate) const CELL_END: &str = "rt.Cells.MarkDisposed";
 // Declarations in the runtime that lowering resolves.
 pub(crate) const WORD_BYTES: &str = "rt.Image.WordBytes";
 pub(crate) const IS_HOSTED: &str = "rt.Image.IsHosted";
+pub(crate) const IS_STRESSED: &str = "rt.Image.IsStressed";
+pub(crate) const STRESS_TAPERS: &str = "rt.Image.StressTapers";
 pub(crate) const FILE_NAMES: &str = "rt.Image.FileNames";
 pub(crate) const ROUTINES: &str = "rt.Image.Routines";
 pub(crate) const GLOBAL_ROOTS: &str = "rt.Roots.Globals";

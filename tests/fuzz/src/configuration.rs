@@ -6,11 +6,14 @@ use std::str::FromStr;
 use anyhow::{Context, Error, bail};
 use serde::{Deserialize, Serialize};
 
-/// Written as in `rv32-virt-O2`.
+const STRESS: &str = "-stress";
+
+/// Written as in `rv32-virt-O2`, or with the collector's stress mode as in `bytecode-O2-stress`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Configuration {
     pub target: String,
     pub level: u8,
+    pub is_stressed: bool,
 }
 
 impl Configuration {
@@ -22,7 +25,7 @@ impl Configuration {
 
 impl fmt::Display for Configuration {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}-O{}", self.target, self.level)
+        write!(f, "{}-O{}{}", self.target, self.level, if self.is_stressed { STRESS } else { "" })
     }
 }
 
@@ -38,12 +41,18 @@ impl FromStr for Sample {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let (configuration, period) = text.split_once('/').unwrap_or((text, "1"));
+        let is_stressed = configuration.ends_with(STRESS);
+        let configuration = configuration.trim_end_matches(STRESS);
         let Some((target, level @ ("0" | "1" | "2"))) = configuration.rsplit_once("-O") else {
             bail!("write a target and a level, such as `bytecode-O2`");
         };
         let period = period.parse().ok().filter(|&period| period > 0);
         Ok(Self {
-            configuration: Configuration { target: target.to_owned(), level: level.parse()? },
+            configuration: Configuration {
+                target: target.to_owned(),
+                level: level.parse()?,
+                is_stressed,
+            },
             period: period.context("write a number from 1 up after the `/`")?,
         })
     }

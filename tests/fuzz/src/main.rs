@@ -28,7 +28,8 @@ use self::worker::Runner;
 const MINIML_PERIOD: u64 = 7;
 
 const CONFIGURATIONS: &str = "bytecode-O0,bytecode-O2,rv32-virt-O0,rv32-virt-O2,\
-    rv32-hifive1-O0/2,rv32-hifive1-O2,bytecode-O1/5,native-O0/20,native-O2/10";
+    rv32-hifive1-O0/2,rv32-hifive1-O2,bytecode-O1/5,native-O0/20,native-O2/10,\
+    bytecode-O2-stress/2,bytecode-O0-stress/3";
 
 /// Hunts for wrong code with random TRINE and MiniML programs
 #[derive(Parser)]
@@ -45,7 +46,7 @@ struct Arguments {
     /// Only this language [default: MiniML for one seed in seven, else TRINE]
     #[arg(long)]
     language: Option<Language>,
-    /// Where programs run, as TARGET-OLEVEL; with /N, only those of every Nth seed
+    /// Where programs run, as TARGET-OLEVEL[-stress]; with /N, only those of every Nth seed
     #[arg(long, value_delimiter = ',', default_value = CONFIGURATIONS)]
     on: Vec<Sample>,
     /// The folder for the shrunk programs that show a difference

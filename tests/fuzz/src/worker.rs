@@ -13,7 +13,7 @@ use anyhow::{Context, Result, bail};
 use rustix::process::{Pid, Signal, kill_process_group};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use uncol::{Emit, Input, OptLevel, RunOptions, Streams};
+use uncol::{Emit, Input, OptLevel, RunOptions, Streams, Stress};
 
 use crate::configuration::Configuration;
 use crate::subject::Case;
@@ -150,7 +150,8 @@ fn compile_and_run(request: Request) -> uncol::Result<Outcome> {
         1 => OptLevel::O1,
         _ => OptLevel::O2,
     };
-    let program = Input::new(request.file_name, request.source).check(&[])?;
+    let mut program = Input::new(request.file_name, request.source).check(&[])?;
+    program.set_stress(request.configuration.is_stressed.then_some(Stress::Tapering))?;
     let executable = program.emit(&*target, Emit::Exe, level)?;
 
     let (mut output, mut errors) = (Bounded::default(), Bounded::default());

@@ -132,6 +132,8 @@ fn fold_target_facts(module: &Module, body: &mut Body, target: &Target) -> bool 
     let facts = [
         (support::WORD_BYTES, target.word.bytes().into()),
         (support::IS_HOSTED, target.is_hosted.into()),
+        (support::IS_STRESSED, module.stress.is_some().into()),
+        (support::STRESS_TAPERS, (module.stress == Some(uncol_ir::Stress::Tapering)).into()),
     ]
     .map(|(name, answer)| (module.function_named(name), answer));
     let mut asked = Vec::new();
