@@ -33,6 +33,11 @@ pub(crate) const ALL: &[Language] = &[
     Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
 ];
 
+/// The name and the extension of each language, the IR's own text among them.
+pub fn languages() -> impl Iterator<Item = (&'static str, &'static str)> {
+    ALL.iter().map(|language| (language.name, language.extension))
+}
+
 fn frontend(
     name: &str,
     bytes: &[u8],

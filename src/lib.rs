@@ -37,6 +37,7 @@ pub mod targets;
 pub use diagnostics::Diagnostics;
 pub use error::{Error, Result};
 pub use input::Input;
+pub use languages::languages;
 pub use options::{Emit, RunOptions};
 pub use program::Program;
 pub use streams::Streams;

@@ -5,6 +5,7 @@
 
 mod bench;
 mod cross;
+mod experiments;
 mod fuzz;
 mod inspect;
 mod lint;
@@ -32,6 +33,9 @@ enum Task {
     Lint,
     /// Measure speed, memory and size beside other compilers and interpreters
     Bench(bench::Arguments),
+    /// Test the claims of the 1976 colloquium on portability, and write a report
+    #[command(disable_help_flag = true)]
+    Experiments(experiments::Arguments),
     /// Hunt for wrong code with random programs
     #[command(disable_help_flag = true)]
     Fuzz(fuzz::Arguments),
@@ -44,6 +48,7 @@ fn main() -> ExitCode {
         Task::Test(arguments) => test::run(&arguments),
         Task::Lint => lint::run(),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Experiments(arguments) => experiments::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
     };
     match outcome {

@@ -50,6 +50,15 @@ impl Package {
         Self { name: Cow::Borrowed(name), sign: Sign::Program(Cow::Borrowed(program)) }
     }
 
+    /// The package `name`, which provides `sign`: a program, or a file if that is a whole path.
+    pub fn providing(name: &str, sign: &str) -> Self {
+        let sign = match Path::new(sign).is_absolute() {
+            true => Sign::Path(sign.into()),
+            false => Sign::Program(sign.to_owned().into()),
+        };
+        Self { name: name.to_owned().into(), sign }
+    }
+
     pub fn is_present(&self) -> bool {
         match &self.sign {
             Sign::Program(program) => has(program),

@@ -45,8 +45,14 @@ pub struct Artefact {
 impl Toolchain {
     /// Builds the release executables, if they are out of date.
     pub fn build(with_llvm: bool) -> Result<Self> {
+        Self::build_with(with_llvm, &[])
+    }
+
+    /// The same, and in the same run of cargo other `packages`, which so share its libraries.
+    pub fn build_with(with_llvm: bool, packages: &[&str]) -> Result<Self> {
         let mut command = cargo(&["build", "--release", "--package", "uncol"]);
-        command.args(with_llvm.then_some("--features=llvm"));
+        command.args(packages.iter().flat_map(|package| ["--package", package]));
+        command.args(with_llvm.then_some("--features=uncol/llvm"));
         command.arg("--message-format=json-render-diagnostics").stderr(Stdio::inherit());
         let built = command.output().context("cannot start cargo")?;
         ensure!(built.status.success(), "cannot build uncol");
@@ -60,6 +66,11 @@ impl Toolchain {
     /// A command that starts it.
     pub fn uncol(&self) -> Command {
         Command::new(&self.uncol)
+    }
+
+    /// A command that starts another executable that was built with it.
+    pub fn sibling(&self, name: &str) -> Command {
+        Command::new(self.uncol.with_file_name(name))
     }
 
     /// A folder for a task's files, among cargo's.
