@@ -44,6 +44,11 @@ impl Program {
         Ok(())
     }
 
+    /// Has the optimiser leave out one of [`uncol_optimise::PASSES`], to measure what it buys.
+    pub fn skip_pass(&mut self, name: &str) {
+        self.module.skipped_pass = Some(name.to_owned());
+    }
+
     /// The frontend's warnings. A later [`Error::Refused`] repeats them.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings

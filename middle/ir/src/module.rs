@@ -112,6 +112,8 @@ pub struct Module {
     pub debug: bool,
     /// Whether lowering links the collector's stress mode. The text form leaves it out.
     pub stress: Option<Stress>,
+    /// A pass that the optimiser leaves out, to measure what it buys. Not in the text form.
+    pub skipped_pass: Option<String>,
     /// Its types.
     pub types: Types,
     /// Its source files and positions.

@@ -14,6 +14,7 @@ mod analysis;
 mod edit;
 mod passes;
 mod pipeline;
+mod switches;
 mod tidy;
 
 pub use analysis::call_graph::CallGraph;
@@ -21,4 +22,5 @@ pub use analysis::liveness::Liveness;
 pub use analysis::loops::Loops;
 pub use passes::prune::prune;
 pub use pipeline::{OptLevel, optimise};
+pub use switches::PASSES;
 pub use tidy::tidy;

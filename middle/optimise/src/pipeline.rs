@@ -19,6 +19,7 @@ use crate::passes::ranges::Ranges;
 use crate::passes::split::split_objects;
 use crate::passes::tail_loops::make_tail_loops;
 use crate::passes::thread::thread_jumps;
+use crate::switches::runs;
 use crate::tidy::{Surroundings, tidy_within};
 use crate::{CallGraph, prune, tidy};
 
@@ -72,13 +73,19 @@ pub fn optimise(
     Program::new(module, level, keep).inline_bottom_up(module, &mut ranges);
     let mut ranges = ranges.renumbered(&prune_functions(module, keep));
     infer_no_return(module);
-    move_entry_checks(module, &CallGraph::new(module), &Outside::new(module, keep));
+    if runs(module, "entry_checks") {
+        move_entry_checks(module, &CallGraph::new(module), &Outside::new(module, keep));
+    }
     observe("inline", module);
 
     let program = Program::new(module, level, keep);
     let mut untidy = EntitySet::new();
-    remove_idle_globals(module, &program.effects, &mut untidy);
-    remove_parameters(module, &program.graph, &program.outside, &mut untidy);
+    if runs(module, "globals") {
+        remove_idle_globals(module, &program.effects, &mut untidy);
+    }
+    if runs(module, "parameters") {
+        remove_parameters(module, &program.graph, &program.outside, &mut untidy);
+    }
     // Now that calls are inlined, more is known of what the rest of them write.
     let returns = |id: &FuncId| !module.functions[*id].attributes.no_return;
     untidy.extend(module.functions.keys().filter(|&id| {
@@ -99,7 +106,9 @@ pub fn optimise(
     prune(module, keep);
     observe("loops", module);
 
-    merge_finite_checks(module);
+    if runs(module, "finite") {
+        merge_finite_checks(module);
+    }
     observe("finite", module);
 }
 
@@ -121,6 +130,9 @@ impl Program {
     }
 
     fn tidy(&self, module: &Module, id: FuncId, body: &mut Body) {
+        if !runs(module, "memory") {
+            return tidy(body);
+        }
         let result = module.functions[id].signature.result;
         tidy_within(body, Surroundings { module, effects: &self.effects, result });
     }
@@ -131,7 +143,9 @@ impl Program {
         for &id in self.graph.components().iter().flatten() {
             with_body(module, id, |module, body| {
                 self.inline(module, &mut policy, id, body);
-                if module.level.word().is_some_and(|word| split_objects(body, word)) {
+                if runs(module, "split")
+                    && module.level.word().is_some_and(|word| split_objects(body, word))
+                {
                     self.tidy(module, id, body);
                 }
                 // What no caller can gain from waits for the way down.
@@ -150,8 +164,12 @@ impl Program {
     fn inline(&self, module: &mut Module, policy: &mut Policy, id: FuncId, body: &mut Body) {
         const MAX_ROUNDS: usize = 4;
         for _ in 0..MAX_ROUNDS {
-            inline_calls(module, policy, id, body);
-            make_tail_loops(body, id);
+            if runs(module, "inline") {
+                inline_calls(module, policy, id, body);
+            }
+            if runs(module, "tail_loops") {
+                make_tail_loops(body, id);
+            }
             let before = indirect_calls(body);
             self.tidy(module, id, body);
             if indirect_calls(body) == before {
@@ -185,12 +203,12 @@ impl Program {
         body: &mut Body,
         has_seen_all_calls: bool,
     ) {
-        if thread_jumps(body) {
+        if runs(module, "thread") && thread_jumps(body) {
             self.tidy(module, id, body);
         }
-        if ranges.simplify(module, id, body, has_seen_all_calls) {
+        if runs(module, "ranges") && ranges.simplify(module, id, body, has_seen_all_calls) {
             self.tidy(module, id, body);
-            if thread_jumps(body) {
+            if runs(module, "thread") && thread_jumps(body) {
                 self.tidy(module, id, body);
             }
         }
@@ -205,17 +223,19 @@ impl Program {
     ) {
         // The runtime is in every image, so it is not copied for speed.
         let may_grow = self.level >= OptLevel::O2 && module.functions[id].position.is_some();
-        let is_unrolled = may_grow && unroll_recursion(module, id, body);
+        let is_unrolled = may_grow && runs(module, "unroll") && unroll_recursion(module, id, body);
         if is_unrolled {
             self.tidy(module, id, body);
         }
         let has_loops = has_loops(body);
         if has_loops {
-            if rotate_loops(body, if may_grow { 24 } else { 4 }) {
+            if runs(module, "rotate") && rotate_loops(body, if may_grow { 24 } else { 4 }) {
                 self.tidy(module, id, body);
             }
-            hoist_invariants(body, &self.effects);
-            if may_grow {
+            if runs(module, "hoist") {
+                hoist_invariants(body, &self.effects);
+            }
+            if may_grow && runs(module, "peel") {
                 peel_loops(body, &self.effects);
             }
             self.tidy(module, id, body);
