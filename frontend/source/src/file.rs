@@ -120,6 +120,10 @@ impl SourceFile {
     fn before(&self, offset: u32) -> u32 {
         let offset = self.text.len().min(offset as usize);
         let mark = offset / Self::STRIDE;
+        let is_ascii = |next: &u32| next - self.characters[mark] == Self::STRIDE as u32;
+        if self.characters.get(mark + 1).is_some_and(is_ascii) {
+            return self.characters[mark] + (offset % Self::STRIDE) as u32;
+        }
         self.characters[mark] + count_characters(&self.text.as_bytes()[mark * Self::STRIDE..offset])
     }
 }

@@ -139,7 +139,8 @@ impl<'a> Checker<'a> {
             Operator::Arithmetic(op) => Some(Link { op, span: link.span, operand }),
             _ => None,
         };
-        let mut links: Vec<_> = operands.zip(written).filter_map(link).collect();
+        let mut links = Vec::with_capacity(written.len());
+        links.extend(operands.zip(written).filter_map(link));
         let ty = match self.machine_arithmetic(&mut first, &mut links) {
             Some(ty) => ty,
             None => self.ordinary_arithmetic(&mut first, &mut links),

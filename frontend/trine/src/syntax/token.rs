@@ -1,8 +1,12 @@
 //! Tokens: the reserved words, the signs and the constants.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
 use uncol_source::Span;
 
 use super::Symbol;
+
 use crate::Dialect;
 
 macro_rules! keywords {
@@ -27,10 +31,18 @@ keywords! {
     Band Bor Bxor Shl Shr
 }
 
+/// The bytes of `word` in lower case as one number, unless it is longer than every reserved word.
+fn code_of(word: &str) -> Option<u64> {
+    let append = |code, byte: u8| code << 8 | u64::from(byte.to_ascii_lowercase());
+    (word.len() <= 8).then(|| word.bytes().fold(0, append))
+}
+
 impl Keyword {
     /// The reserved word that `word` is in `dialect`.
     pub fn of(word: &str, dialect: Dialect) -> Option<Self> {
-        let (_, keyword) = Self::SPELLINGS.iter().find(|it| it.0.eq_ignore_ascii_case(word))?;
+        static BY_CODE: LazyLock<FxHashMap<Option<u64>, Keyword>> =
+            LazyLock::new(|| Keyword::SPELLINGS.iter().map(|it| (code_of(it.0), it.1)).collect());
+        let keyword = BY_CODE.get(&Some(code_of(word)?))?;
         let is_bitwise =
             matches!(keyword, Self::Band | Self::Bor | Self::Bxor | Self::Shl | Self::Shr);
         (dialect == Dialect::Runtime || !is_bitwise).then_some(*keyword)

@@ -115,7 +115,8 @@ impl Parser<'_> {
     ) -> Parse<Expr> {
         let start = self.span();
         let first = operand(self)?;
-        let mut links = Vec::new();
+        // Most chains have one link, and a vector's usual first room is for four.
+        let mut links = Vec::with_capacity(operator(self.kind()).is_some().into());
         while let Some(op) = operator(self.kind()) {
             links.push(Link { op, span: self.bump(), operand: operand(self)? });
         }
