@@ -2,6 +2,7 @@
 
 mod arguments;
 mod inspect;
+mod memory;
 mod report;
 
 use std::io::{self, Write};
@@ -14,6 +15,7 @@ use self::arguments::{Build, Command, Link, Run, Source};
 
 /// Gives the exit status.
 pub fn main() -> u8 {
+    memory::tune_allocator();
     report::catch_panics();
     let outcome = match Command::parse() {
         Command::Run(arguments) => run(&arguments),
