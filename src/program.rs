@@ -92,15 +92,11 @@ impl Program {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
         }
         stage::run("middle", || {
-            let runtime = uncol_runtime::library().map_err(Error::internal)?;
-            let own = target.libraries()?;
-            let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
-            let (mut program, machine) =
-                (linkage::select(&self.module, target, form), target.machine());
+            let mut program = linkage::select(&self.module, target, form);
             if program.debug && level == OptLevel::O0 && target.emits().contains(&Emit::LlvmIr) {
                 uncol_lower::keep_variables(&mut program);
             }
-            let mut low = uncol_lower::lower(program, &libraries, &machine, level, observe)
+            let mut low = targets::lower(program, target, level, observe)?
                 .map_err(|error| self.refusal(&error, target))?;
             self.check_externals(&low, target, form)?;
             low.target = Some(target.name().to_owned());

@@ -1,5 +1,5 @@
 //! Compiles the sources under `trine/` to IR.
 
 fn main() -> uncol_embed::Outcome {
-    uncol_embed::compile(&["trine"], "runtime.ir")
+    uncol_embed::compile_with_archive(&["trine"], "runtime.ir", "runtime.archive")
 }

@@ -8,7 +8,8 @@ mod rv32;
 
 use std::path::Path;
 
-use uncol_ir::Module;
+use uncol_ir::{Library, Module};
+use uncol_lower::LowerError;
 
 pub(crate) use self::native::find_program;
 use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
@@ -119,6 +120,20 @@ pub(crate) fn find(wanted: impl Fn(&dyn Target) -> bool) -> Result<Option<Box<dy
         }
     }
     Ok(None)
+}
+
+/// Lowers `program` against the runtime and the libraries of `target`. The outer error tells that
+/// those could not be had, and the inner is about the program.
+pub(crate) fn lower(
+    program: Module,
+    target: &dyn Target,
+    level: OptLevel,
+    observe: &mut dyn FnMut(&str, &Module),
+) -> Result<std::result::Result<Module, LowerError>> {
+    let (runtime, own) = (uncol_runtime::archive().map_err(Error::internal)?, target.libraries()?);
+    let mut libraries: Vec<&dyn Library> = vec![&runtime];
+    libraries.extend(own.iter().map(|module| module as &dyn Library));
+    Ok(uncol_lower::lower_against(program, &libraries, &target.machine(), level, observe))
 }
 
 /// The error for a file that was made for another machine than the `requested` one.

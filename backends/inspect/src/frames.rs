@@ -1,7 +1,7 @@
 //! What low IR tells of frames and calls, beyond what the machine code shows.
 
 use rustc_hash::FxHashSet;
-use uncol_ir::{Body, Callee, FrameLayout, Module, Op, SlotKind, Terminator, TypeData};
+use uncol_ir::{Body, Callee, FrameLayout, Module, SlotKind, TypeData};
 
 use crate::report::{Function, Slot};
 use crate::stack::{Call, CallGraph, Node, Target};
@@ -51,21 +51,12 @@ pub(crate) fn call_graph(module: &Module) -> CallGraph {
         _ => Call { target: Target::Indirect, is_tail },
     };
     let node = |function: &uncol_ir::Function| {
-        let mut calls = Vec::new();
-        for block in function.body.iter().flat_map(|body| body.blocks.values()) {
-            calls.extend(block.insts.iter().filter_map(|inst| match inst.op {
-                Op::Call(callee, _) => Some(call(callee, false)),
-                _ => None,
-            }));
-            if let Terminator::TailCall(callee, _) = block.terminator {
-                calls.push(call(callee, true));
-            }
-        }
+        let calls = function.body.iter().flat_map(Body::calls);
         Node {
             name: function.name.clone(),
             frame: None,
             is_address_taken: taken.contains(function.name.as_str()),
-            calls,
+            calls: calls.map(|it| call(it.callee, it.is_tail)).collect(),
         }
     };
     let starts = module

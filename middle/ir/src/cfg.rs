@@ -1,9 +1,10 @@
 //! The shape of a function's control flow: order, predecessors and dominators.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use smallvec::SmallVec;
+use std::sync::OnceLock;
 
-use crate::{Block, Body};
+use cranelift_entity::{EntityRef, SecondaryMap};
+
+use crate::{Block, Body, Lists};
 
 /// A table that has room for `count` keys at once, as growing one key by key is slow.
 pub fn table<K: EntityRef, V: Clone + Default>(count: usize) -> SecondaryMap<K, V> {
@@ -51,7 +52,7 @@ pub struct Cfg {
     /// The blocks in [`reverse_postorder`].
     pub order: Vec<Block>,
     /// The block that each edge into a block comes from; twice if both its edges lead there.
-    pub predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    pub predecessors: Lists<Block, Block>,
     rank: SecondaryMap<Block, Option<u32>>,
     /// The blocks in depth-first preorder, each with the one that led to it.
     pub(crate) discovery: Vec<(Block, Block)>,
@@ -60,17 +61,23 @@ pub struct Cfg {
 impl Cfg {
     /// The graph of `body`.
     pub fn new(body: &Body) -> Self {
-        let mut discovery = vec![(Block::ENTRY, Block::ENTRY)];
+        let mut discovery = Vec::with_capacity(body.blocks.len());
+        discovery.push((Block::ENTRY, Block::ENTRY));
         let order = search(body, |block, from| discovery.push((block, from)));
-        let mut predecessors = table::<Block, SmallVec<[Block; 2]>>(body.blocks.len());
+        let mut edges = Vec::with_capacity(2 * order.len());
         let mut rank = table(body.blocks.len());
         for (number, &block) in (0..).zip(&order) {
             rank[block] = Some(number);
             for edge in body.blocks[block].terminator.edges() {
-                predecessors[edge.block].push(block);
+                edges.push((edge.block, block));
             }
         }
-        Self { order, predecessors, rank, discovery }
+        Self { order, predecessors: Lists::new(body.blocks.len(), &edges), rank, discovery }
+    }
+
+    /// A table with room for all blocks, the unreachable too.
+    pub(crate) fn table<V: Clone + Default>(&self) -> SecondaryMap<Block, V> {
+        table(self.rank.values().len())
     }
 
     /// The place of `block` in [`Self::order`], or none if it is unreachable.
@@ -84,7 +91,8 @@ impl Cfg {
 #[derive(Clone, Debug)]
 pub struct Dominators {
     parent: SecondaryMap<Block, Option<Block>>,
-    children: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    /// Few ask for these.
+    children: OnceLock<Lists<Block, Block>>,
     /// Each block's number in a preorder walk, and the size of its subtree.
     span: SecondaryMap<Block, (u32, u32)>,
 }
@@ -93,24 +101,22 @@ impl Dominators {
     /// The tree of `cfg`.
     pub fn new(cfg: &Cfg) -> Self {
         let parent = crate::semi_nca::immediate_dominators(cfg);
-        let mut children = table::<Block, SmallVec<[Block; 2]>>(cfg.order.len());
-        let mut span = table::<Block, (u32, u32)>(cfg.order.len());
+        let mut span = cfg.table::<(u32, u32)>();
         for &block in cfg.order.iter().rev() {
             span[block].1 += 1;
             if let Some(parent) = parent[block] {
                 span[parent].1 += span[block].1;
             }
         }
-        let mut next_number = table::<Block, u32>(cfg.order.len());
+        let mut next_number = cfg.table::<u32>();
         for &block in &cfg.order {
             if let Some(parent) = parent[block] {
-                children[parent].push(block);
                 span[block].0 = next_number[parent];
                 next_number[parent] += span[block].1;
             }
             next_number[block] = span[block].0 + 1;
         }
-        Self { parent, children, span }
+        Self { parent, children: OnceLock::new(), span }
     }
 
     /// The nearest other block that every path to `block` goes through.
@@ -121,7 +127,13 @@ impl Dominators {
 
     /// The blocks whose parent is `block`, in reverse postorder.
     pub fn children(&self, block: Block) -> &[Block] {
-        &self.children[block]
+        let gather = || {
+            let mut pairs: Vec<_> =
+                self.parent.iter().filter_map(|(child, &parent)| Some((parent?, child))).collect();
+            pairs.sort_unstable_by_key(|&(_, child)| self.span[child].0);
+            Lists::new(self.parent.values().len(), &pairs)
+        };
+        &self.children.get_or_init(gather)[block]
     }
 
     /// The numbers that a preorder walk gives to `block` and the blocks below it. In that order

@@ -4,7 +4,9 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Global, Inst, Position, Signature, Slot, SlotData, Terminator, Type, entity};
+use crate::{
+    Callee, Global, Inst, Op, Position, Signature, Slot, SlotData, Terminator, Type, entity,
+};
 
 entity!(
     /// A function of a module.
@@ -44,6 +46,15 @@ pub enum Constant {
     Global(Global),
     /// A function's address, as a word. Not in high IR.
     Function(FuncId),
+}
+
+impl Constant {
+    fn wrapped_to(self, ty: Type) -> Self {
+        match self {
+            Self::Int(number) if ty == Type::I32 => Self::Int(i64::from(number as i32)),
+            other => other,
+        }
+    }
 }
 
 /// What is known of a function beside its code.
@@ -96,6 +107,11 @@ impl Function {
         }
     }
 
+    /// The [size](Body::size) of its body, if it has one.
+    pub fn size(&self) -> usize {
+        self.body.as_ref().map_or(0, Body::size)
+    }
+
     /// Whether C can call it.
     pub fn is_exported(&self) -> bool {
         self.symbol.is_some() && self.body.is_some()
@@ -115,10 +131,33 @@ pub struct BlockData {
     pub end_position: Option<Position>,
 }
 
+/// A call or a tail call.
+#[derive(Clone, Copy, Debug)]
+pub struct Call<'a> {
+    /// What it calls.
+    pub callee: Callee,
+    /// What it passes.
+    pub args: &'a [Value],
+    /// Whether it gives up the frame first.
+    pub is_tail: bool,
+}
+
 impl BlockData {
     /// The parameters, then the instructions' results.
     pub fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.result))
+    }
+
+    /// Its calls with their arguments, a tail call last. Traps are not calls.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        let calls = self.insts.iter().filter_map(|inst| match &inst.op {
+            Op::Call(callee, args) => Some(Call { callee: *callee, args, is_tail: false }),
+            _ => None,
+        });
+        calls.chain(match &self.terminator {
+            Terminator::TailCall(to, args) => Some(Call { callee: *to, args, is_tail: true }),
+            _ => None,
+        })
     }
 
     /// Visits the operands of all instructions and of the terminator.
@@ -161,10 +200,7 @@ impl Body {
 
     /// The one value that stands for `constant` at type `ty`.
     pub fn constant(&mut self, ty: Type, constant: Constant) -> Value {
-        let constant = match constant {
-            Constant::Int(number) if ty == Type::I32 => Constant::Int(i64::from(number as i32)),
-            other => other,
-        };
+        let constant = constant.wrapped_to(ty);
         let entry = self.constants.entry((ty, constant));
         *entry.or_insert_with(|| self.values.push((ty, Some(constant))))
     }
@@ -219,6 +255,16 @@ impl Body {
         self.blocks.values().flat_map(|block| &block.insts)
     }
 
+    /// All calls, block by block.
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        self.blocks.values().flat_map(BlockData::calls)
+    }
+
+    /// The number of its instructions and terminators.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(|block| block.insts.len() + 1).sum()
+    }
+
     /// Visits every operand.
     pub fn for_each_operand(&self, mut visit: impl FnMut(&Value)) {
         self.blocks.values().for_each(|block| block.for_each_operand(&mut visit));
@@ -234,18 +280,42 @@ impl Body {
         &mut self,
         mut map: impl FnMut(Type, Option<Constant>) -> (Type, Option<Constant>),
     ) {
-        let old = std::mem::take(&mut self.values);
         self.constants.clear();
-        let renamed: PrimaryMap<Value, Value> = (old.values())
-            .map(|&(ty, constant)| match map(ty, constant) {
-                (ty, Some(constant)) => self.constant(ty, constant),
-                (ty, None) => self.new_value(ty),
-            })
-            .collect();
+        let mut twins = FxHashMap::default();
+        for (value, data) in &mut self.values {
+            let (ty, constant) = map(data.0, data.1);
+            *data = (ty, None);
+            let Some(constant) = constant.map(|it| it.wrapped_to(ty)) else { continue };
+            match *self.constants.entry((ty, constant)).or_insert(value) {
+                first if first == value => data.1 = Some(constant),
+                first => drop(twins.insert(value, first)),
+            }
+        }
+        if !twins.is_empty() {
+            self.for_each_operand_mut(|value| *value = *twins.get(value).unwrap_or(value));
+        }
+    }
+
+    /// Drops the values that the code does not mention. The rest keep their order, but get new
+    /// indices.
+    pub fn forget_unused_values(&mut self) {
+        let mut renamed: PrimaryMap<Value, Option<Value>> = self.values().map(|_| None).collect();
+        self.for_each_mention(|value| renamed[*value] = Some(*value));
+        let old = std::mem::take(&mut self.values);
+        self.values.reserve_exact(renamed.values().flatten().count());
+        for name in renamed.values_mut().flatten() {
+            *name = self.values.push(old[*name]);
+        }
+        self.constants.retain(|_, value| renamed[*value].map(|new| *value = new).is_some());
+        self.for_each_mention(|value| *value = renamed[*value].unwrap_or(*value));
+    }
+
+    /// Visits every operand and every definition.
+    fn for_each_mention(&mut self, mut visit: impl FnMut(&mut Value)) {
         for block in self.blocks.values_mut() {
-            block.for_each_operand_mut(|value| *value = renamed[*value]);
-            let results = block.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
-            block.params.iter_mut().chain(results).for_each(|value| *value = renamed[*value]);
+            block.for_each_operand_mut(&mut visit);
+            block.params.iter_mut().for_each(&mut visit);
+            block.insts.iter_mut().filter_map(|inst| inst.result.as_mut()).for_each(&mut visit);
         }
     }
 }

@@ -11,29 +11,27 @@ use crate::cfg::Cfg;
 /// The immediate dominator of each reachable block but the entry.
 pub(crate) fn immediate_dominators(cfg: &Cfg) -> SecondaryMap<Block, Option<Block>> {
     let search = Search::new(cfg);
-    let mut tree = Tree::with_root();
-    let mut dominators = SecondaryMap::new();
+    let mut tree = Tree::with_root(cfg.order.len());
+    let mut dominators = cfg.table();
     for (node, semidominator) in semidominators(cfg, &search).into_iter().enumerate().skip(1) {
         let dominator = tree.ancestor_within(search.parents[node], semidominator);
         tree.add_below(dominator);
-        dominators[search.blocks[node]] = Some(search.blocks[dominator]);
+        dominators[cfg.discovery[node].0] = Some(cfg.discovery[dominator].0);
     }
     dominators
 }
 
 /// The tree of the depth-first search that ordered a graph.
 struct Search {
-    blocks: Vec<Block>,
     nodes: SecondaryMap<Block, usize>,
     parents: Vec<usize>,
 }
 
 impl Search {
     fn new(cfg: &Cfg) -> Self {
-        let mut search = Self { blocks: vec![], nodes: SecondaryMap::new(), parents: vec![] };
+        let mut search = Self { nodes: cfg.table(), parents: Vec::with_capacity(cfg.order.len()) };
         for &(block, parent) in &cfg.discovery {
-            search.nodes[block] = search.blocks.len();
-            search.blocks.push(block);
+            search.nodes[block] = search.parents.len();
             search.parents.push(search.nodes[parent]);
         }
         search
@@ -47,7 +45,7 @@ fn semidominators(cfg: &Cfg, search: &Search) -> Vec<usize> {
     let mut links: Vec<(usize, usize)> = search.parents.iter().copied().zip(0..).collect();
     let mut path = Vec::new();
     for node in (1..links.len()).rev() {
-        for &from in &cfg.predecessors[search.blocks[node]] {
+        for &from in &cfg.predecessors[cfg.discovery[node].0] {
             let from = search.nodes[from];
             let mut at = from;
             while links[at].0 > node {
@@ -76,8 +74,10 @@ struct Node {
 }
 
 impl Tree {
-    fn with_root() -> Self {
-        Self(vec![Node::default()])
+    fn with_root(room: usize) -> Self {
+        let mut nodes = Vec::with_capacity(room);
+        nodes.push(Node::default());
+        Self(nodes)
     }
 
     fn add_below(&mut self, parent: usize) {

@@ -1,24 +1,12 @@
 //! Who calls whom, and facts that spread along calls.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use uncol_ir::{Body, Callee, Constant, Contents, Datum, FuncId, Module, Op, Terminator, Value};
+use uncol_ir::{Body, Call, Callee, Constant, Contents, Datum, FuncId, Module, Op};
 use uncol_optimise::CallGraph;
 
 /// The functions that have a body.
 pub(crate) fn bodies(module: &Module) -> impl Iterator<Item = (FuncId, &Body)> {
     module.functions.iter().filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
-}
-
-/// The calls and tail calls in `body`, with their arguments.
-pub(crate) fn calls_in(body: &Body) -> impl Iterator<Item = (Callee, &[Value])> {
-    let calls = body.insts().filter_map(|inst| match &inst.op {
-        Op::Call(callee, args) => Some((*callee, &args[..])),
-        _ => None,
-    });
-    calls.chain(body.blocks.values().filter_map(|block| match &block.terminator {
-        Terminator::TailCall(callee, args) => Some((*callee, &args[..])),
-        _ => None,
-    }))
 }
 
 /// The functions whose addresses `body` takes, itself or through constant data.
@@ -82,7 +70,7 @@ impl Reach {
         let mut callers = SecondaryMap::<FuncId, Vec<FuncId>>::new();
         let mut indirect_callers = Vec::new();
         for (caller, body) in bodies(module) {
-            for (callee, _) in calls_in(body) {
+            for Call { callee, .. } in body.calls() {
                 match callee {
                     Callee::Direct(callee) => callers[callee].push(caller),
                     _ => indirect_callers.push(caller),

@@ -10,9 +10,9 @@ mod link;
 mod ownership;
 mod support;
 
-use uncol_ir::{Level, Module, Target};
+use uncol_ir::{Level, Library, Module, Target};
 pub use uncol_optimise::OptLevel;
-use uncol_optimise::{optimise, prune};
+use uncol_optimise::{optimise, prune_with_helpers};
 
 pub use crate::debug::keep_variables;
 pub use crate::error::LowerError;
@@ -21,8 +21,20 @@ pub use crate::error::LowerError;
 ///
 /// `observe` sees the module after each stage, with the stage's name.
 pub fn lower(
-    mut program: Module,
+    program: Module,
     libraries: &[&Module],
+    target: &Target,
+    level: OptLevel,
+    observe: &mut dyn FnMut(&str, &Module),
+) -> Result<Module, LowerError> {
+    let libraries: Vec<_> = libraries.iter().map(|&module| module as &dyn Library).collect();
+    lower_against(program, &libraries, target, level, observe)
+}
+
+/// As [`lower`], for libraries in any form.
+pub fn lower_against(
+    mut program: Module,
+    libraries: &[&dyn Library],
     target: &Target,
     level: OptLevel,
     observe: &mut dyn FnMut(&str, &Module),
@@ -44,8 +56,7 @@ pub fn lower(
     stages.passed("copies", module)?;
     expand::expand(module, &sharing, target.word)?;
     finish::note_sites(module);
-    let keep = support::needed_late(module, target);
-    prune(module, &keep);
+    let keep = prune_with_helpers(module, |body, op| support::needed_late(op, body, target));
     stages.passed("expand", module)?;
 
     optimise(module, level, &keep, &mut |stage, module| stages.note(stage, module));

@@ -1,6 +1,6 @@
 //! The runtime procedures that lowering itself calls, which `docs/runtime.md` describes.
 
-use uncol_ir::{BinaryOp, FuncId, FunctionBuilder, HighOp, Module, Op, Target, Type, Value};
+use uncol_ir::{BinaryOp, Body, FuncId, FunctionBuilder, HighOp, Module, Op, Target, Type, Value};
 
 use crate::LowerError;
 use crate::calls::bodies;
@@ -56,29 +56,40 @@ pub(crate) fn needed_by(op: &HighOp) -> &'static [&'static str] {
     }
 }
 
+/// Whether the tidy, high `body` may come to allocate, once copies and heap variables are placed.
+/// Without a slot nothing escapes, and nothing is copied unless some code updates an aggregate.
+pub(crate) fn may_allocate(body: &Body) -> bool {
+    use HighOp::{ConstantList, Element, Field, Length, Payload, Tag};
+    let only_reads = |op: &HighOp| {
+        matches!(op, ConstantList(_) | Length | Element | Field(_) | Tag | Payload(_))
+    };
+    !body.slots.is_empty()
+        || body.insts().any(|inst| matches!(&inst.op, Op::High(op, _) if !only_reads(op)))
+}
+
 /// The procedure that does `op` on operands of type `operand`, if `target` cannot.
 pub(crate) fn stand_in(op: &Op, operand: Type, target: &Target) -> Option<&'static str> {
     use uncol_ir::{CompareOp, ConvertOp, UnaryOp};
     let softens_division = operand == Type::I64 && !target.has_wide_division;
     Some(match op {
         Op::Binary(op, ..) if op.is_division() && softens_division => match op {
-            BinaryOp::UDiv => "rt.Wide.Quotient",
-            BinaryOp::URem => "rt.Wide.Remainder",
-            BinaryOp::SDiv => "rt.Wide.SignedQuotient",
-            BinaryOp::SRem => "rt.Wide.SignedRemainder",
+            BinaryOp::UDiv => QUOTIENT,
+            BinaryOp::URem => REMAINDER,
+            BinaryOp::SDiv => SIGNED_QUOTIENT,
+            BinaryOp::SRem => SIGNED_REMAINDER,
             _ => return None,
         },
         _ if target.has_float => return None,
-        Op::Binary(BinaryOp::FAdd, ..) => "rt.SoftFloat.Add",
-        Op::Binary(BinaryOp::FSub, ..) => "rt.SoftFloat.Sub",
-        Op::Binary(BinaryOp::FMul, ..) => "rt.SoftFloat.Mul",
-        Op::Binary(BinaryOp::FDiv, ..) => "rt.SoftFloat.Div",
-        Op::Unary(UnaryOp::FSqrt, _) => "rt.SoftFloat.Sqrt",
+        Op::Binary(BinaryOp::FAdd, ..) => ADD,
+        Op::Binary(BinaryOp::FSub, ..) => SUB,
+        Op::Binary(BinaryOp::FMul, ..) => MUL,
+        Op::Binary(BinaryOp::FDiv, ..) => DIV,
+        Op::Unary(UnaryOp::FSqrt, _) => SQRT,
         Op::Compare(CompareOp::FEq | CompareOp::FNe, ..) => EQUAL_DOUBLES,
-        Op::Compare(CompareOp::FLt, ..) => "rt.SoftFloat.Less",
-        Op::Compare(CompareOp::FLe, ..) => "rt.SoftFloat.LessOrEqual",
-        Op::Convert(ConvertOp::IntToFloat, _) => "rt.SoftFloat.FromInt",
-        Op::Convert(ConvertOp::FloatToInt, _) => "rt.SoftFloat.ToInt",
+        Op::Compare(CompareOp::FLt, ..) => LESS,
+        Op::Compare(CompareOp::FLe, ..) => LESS_OR_EQUAL,
+        Op::Convert(ConvertOp::IntToFloat, _) => FROM_INT,
+        Op::Convert(ConvertOp::FloatToInt, _) => TO_INT,
         _ => return None,
     })
 }
@@ -91,44 +102,28 @@ pub(crate) fn stand_ins(op: &Op, operand: Type, target: &Target) -> &'static [&'
     stand_in(op, operand, target).and_then(family).unwrap_or_default()
 }
 
-const WIDE_DIVISION: &[&str] =
-    &["rt.Wide.Quotient", "rt.Wide.Remainder", "rt.Wide.SignedQuotient", "rt.Wide.SignedRemainder"];
-pub(crate) const SOFT_FLOAT: &[&str] = &[
-    "rt.SoftFloat.Add",
-    "rt.SoftFloat.Sub",
-    "rt.SoftFloat.Mul",
-    "rt.SoftFloat.Div",
-    "rt.SoftFloat.Sqrt",
-    EQUAL_DOUBLES,
-    "rt.SoftFloat.Less",
-    "rt.SoftFloat.LessOrEqual",
-    "rt.SoftFloat.FromInt",
-    "rt.SoftFloat.ToInt",
-];
-pub(crate) const EQUAL_DOUBLES: &str = "rt.SoftFloat.Equal";
+/// Defines a constant for each procedure of a family, and the list of them all.
+macro_rules! family {
+    ($family:ident in $prefix:literal: $($member:ident = $name:literal),*) => {
+        $(pub(crate) const $member: &str = concat!($prefix, $name);)*
+        pub(crate) const $family: &[&str] = &[$($member),*];
+    };
+}
 
-/// The procedures that the stages after the optimiser will call, and so must outlast it.
-pub(crate) fn needed_late(module: &Module, target: &Target) -> Vec<&'static str> {
-    let mut needed = indexmap::IndexSet::new();
-    let mut reached = cranelift_entity::EntitySet::new();
-    let mut pending: Vec<FuncId> = module.entry.into_iter().chain(module.stack_overflow).collect();
-    pending.extend(module.functions.keys().filter(|&id| module.functions[id].is_exported()));
-    while let Some(id) = pending.pop() {
-        let Some(body) = module.functions[id].body.as_ref().filter(|_| reached.insert(id)) else {
-            continue;
-        };
-        pending.extend(crate::calls::functions_named_in(module, body));
-        for inst in body.insts() {
-            let names: &[&str] = match &inst.op {
-                Op::High(HighOp::Resume, _) => &[CHECK_TASK_DEPTH, REFILL],
-                Op::High(..) => &[REFILL],
-                op => stand_ins(op, crate::edit::operand_type(op, body), target),
-            };
-            let fresh = names.iter().filter(|&&name| needed.insert(name));
-            pending.extend(fresh.filter_map(|name| module.function_named(name)));
-        }
+family!(WIDE_DIVISION in "rt.Wide.":
+    QUOTIENT = "Quotient", REMAINDER = "Remainder",
+    SIGNED_QUOTIENT = "SignedQuotient", SIGNED_REMAINDER = "SignedRemainder");
+family!(SOFT_FLOAT in "rt.SoftFloat.":
+    ADD = "Add", SUB = "Sub", MUL = "Mul", DIV = "Div", SQRT = "Sqrt", EQUAL_DOUBLES = "Equal",
+    LESS = "Less", LESS_OR_EQUAL = "LessOrEqual", FROM_INT = "FromInt", TO_INT = "ToInt");
+
+/// The procedures that the stages after the optimiser will call for `op`, and so must outlast it.
+pub(crate) fn needed_late(op: &Op, body: &Body, target: &Target) -> &'static [&'static str] {
+    match op {
+        Op::High(HighOp::Resume, _) => &[CHECK_TASK_DEPTH, REFILL],
+        Op::High(..) => &[REFILL],
+        _ => stand_ins(op, crate::edit::operand_type(op, body), target),
     }
-    needed.into_iter().collect()
 }
 
 /// Whether any function has an instruction for which `test` holds.

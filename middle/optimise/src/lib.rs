@@ -20,7 +20,7 @@ mod tidy;
 pub use analysis::call_graph::CallGraph;
 pub use analysis::liveness::Liveness;
 pub use analysis::loops::Loops;
-pub use passes::prune::prune;
+pub use passes::prune::{prune, prune_with_helpers};
 pub use pipeline::{OptLevel, optimise};
 pub use switches::PASSES;
 pub use tidy::tidy;

@@ -1,12 +1,13 @@
 //! The order of the passes.
 
 use cranelift_entity::EntitySet;
-use uncol_ir::{Body, Callee, FuncId, Module, Op, Terminator};
+use uncol_ir::{Body, Callee, FuncId, Module};
 
 use crate::analysis::attention::Attention;
 use crate::analysis::effects::Effects;
 use crate::analysis::outside::Outside;
-use crate::edit::{bodies_mut, with_body};
+use crate::analysis::waves::waves;
+use crate::edit::{with_bodies, with_body};
 use crate::passes::entry_checks::move_entry_checks;
 use crate::passes::finite::merge_finite_checks;
 use crate::passes::globals::remove_idle_globals;
@@ -15,7 +16,7 @@ use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops
 use crate::passes::no_return::infer_no_return;
 use crate::passes::parameters::remove_parameters;
 use crate::passes::prune::prune_functions;
-use crate::passes::ranges::Ranges;
+use crate::passes::ranges::{Findings, Ranges};
 use crate::passes::split::split_objects;
 use crate::passes::tail_loops::make_tail_loops;
 use crate::passes::thread::thread_jumps;
@@ -64,7 +65,7 @@ pub fn optimise(
     prune(module, keep);
     infer_no_return(module);
     if level == OptLevel::O0 || module.level.word().is_none() {
-        bodies_mut(module).for_each(tidy);
+        with_bodies(module, module.functions.keys(), |_, _, body| tidy(body));
         prune(module, keep);
         return observe("tidy", module);
     }
@@ -91,17 +92,13 @@ pub fn optimise(
     untidy.extend(module.functions.keys().filter(|&id| {
         program.attention.reaches_checks(id) && program.graph.callees(id).iter().any(returns)
     }));
-    untidy
-        .iter()
-        .for_each(|id| with_body(module, id, |module, body| program.tidy(module, id, body)));
+    with_bodies(module, untidy.iter(), |module, id, body| program.tidy(module, id, body));
     observe("parameters", module);
 
     program.narrow_top_down(module, &mut ranges);
     observe("ranges", module);
 
-    for id in module.functions.keys().filter(|&id| !program.attention.is_final(id)) {
-        with_body(module, id, |module, body| program.reshape_cycles(module, &mut ranges, id, body));
-    }
+    program.reshape_cycles(module, &mut ranges);
     infer_no_return(module);
     prune(module, keep);
     observe("loops", module);
@@ -119,6 +116,8 @@ struct Program {
     outside: Outside,
     effects: Effects,
     attention: Attention,
+    /// The functions of one wave are optimised side by side, each unaware of the others.
+    waves: Vec<Vec<FuncId>>,
 }
 
 impl Program {
@@ -126,7 +125,7 @@ impl Program {
         let (graph, outside) = (CallGraph::new(module), Outside::new(module, keep));
         let effects = Effects::new(module, &graph, &outside);
         let attention = Attention::new(module, &graph, &outside);
-        Self { level, graph, outside, effects, attention }
+        Self { level, waves: waves(&graph), graph, outside, effects, attention }
     }
 
     fn tidy(&self, module: &Module, id: FuncId, body: &mut Body) {
@@ -140,9 +139,9 @@ impl Program {
     /// Simplifies each function before its callers, which so see its true size and its result.
     fn inline_bottom_up(&self, module: &mut Module, ranges: &mut Ranges) {
         let mut policy = Policy::new(module, self.level, &self.graph, &self.outside);
-        for &id in self.graph.components().iter().flatten() {
-            with_body(module, id, |module, body| {
-                self.inline(module, &mut policy, id, body);
+        for wave in &self.waves {
+            self.inline(module, &mut policy, wave);
+            let found = with_bodies(module, wave.iter().copied(), |module, id, body| {
                 if runs(module, "split")
                     && module.level.word().is_some_and(|word| split_objects(body, word))
                 {
@@ -152,104 +151,134 @@ impl Program {
                 let can_wait = self.attention.reaches_checks(id)
                     && module.functions[id].signature.result.is_none()
                     && !policy.may_shrink_to_fit(body);
-                if !self.attention.is_final(id) && !can_wait {
-                    self.narrow(module, ranges, id, body, false);
-                }
+                (!self.attention.is_final(id) && !can_wait)
+                    .then(|| self.narrow(module, ranges, id, body, false))?
             });
-            policy.offer(id, &module.functions[id]);
+            ranges.record(found);
+            wave.iter().for_each(|&id| policy.offer(id, &module.functions[id]));
         }
     }
 
     /// Inlines again as long as that makes indirect calls direct, as for a curried function.
-    fn inline(&self, module: &mut Module, policy: &mut Policy, id: FuncId, body: &mut Body) {
+    fn inline(&self, module: &mut Module, policy: &mut Policy, wave: &[FuncId]) {
         const MAX_ROUNDS: usize = 4;
+        let mut pending = wave.to_vec();
         for _ in 0..MAX_ROUNDS {
-            if runs(module, "inline") {
-                inline_calls(module, policy, id, body);
+            for &id in &pending {
+                if runs(module, "inline") {
+                    with_body(module, id, |module, body| {
+                        _ = inline_calls(module, policy, id, body)
+                    });
+                }
             }
-            if runs(module, "tail_loops") {
-                make_tail_loops(body, id);
-            }
-            let before = indirect_calls(body);
-            self.tidy(module, id, body);
-            if indirect_calls(body) == before {
-                break;
-            }
+            let gains = with_bodies(module, pending, |module, id, body| {
+                if runs(module, "tail_loops") {
+                    make_tail_loops(body, id);
+                }
+                let before = indirect_calls(body);
+                self.tidy(module, id, body);
+                before > 0 && indirect_calls(body) != before
+            });
+            pending = gains.into_iter().filter_map(|(id, gains)| gains.then_some(id)).collect();
         }
     }
 
     /// Simplifies each function after its callers, for the arguments that they pass. Whatever
     /// calls a function that reaches a check reaches it too, so none of those calls is missed.
     fn narrow_top_down(&self, module: &mut Module, ranges: &mut Ranges) {
-        let components = self.graph.components().iter().rev();
-        for component in components.filter(|members| self.attention.reaches_checks(members[0])) {
-            for &id in component.iter().filter(|_| component.len() > 1) {
-                with_body(module, id, |module, body| ranges.survey(module, id, body));
-            }
-            for &id in component {
-                let has_seen_all_calls = self.outside.has_known_callers(&self.graph, id);
-                with_body(module, id, |module, body| {
-                    self.narrow(module, ranges, id, body, has_seen_all_calls);
+        let matters = |id: &FuncId| self.attention.reaches_checks(*id);
+        let cycles = self.graph.components().iter().filter(|members| members.len() > 1);
+        let members = cycles.flatten().copied().filter(matters);
+        let found =
+            with_bodies(module, members, |module, id, body| Some(ranges.survey(module, id, body)));
+        ranges.record(found);
+        for wave in self.waves.iter().rev() {
+            let found =
+                with_bodies(module, wave.iter().copied().filter(matters), |module, id, body| {
+                    let has_seen_all_calls = self.outside.has_known_callers(&self.graph, id);
+                    self.narrow(module, ranges, id, body, has_seen_all_calls)
                 });
-            }
+            ranges.record(found);
         }
     }
 
     fn narrow(
         &self,
         module: &Module,
-        ranges: &mut Ranges,
+        ranges: &Ranges,
         id: FuncId,
         body: &mut Body,
         has_seen_all_calls: bool,
-    ) {
+    ) -> Option<Findings> {
         if runs(module, "thread") && thread_jumps(body) {
             self.tidy(module, id, body);
         }
-        if runs(module, "ranges") && ranges.simplify(module, id, body, has_seen_all_calls) {
+        if !runs(module, "ranges") {
+            return None;
+        }
+        let (has_changed, findings) = ranges.simplify(module, id, body, has_seen_all_calls);
+        if has_changed {
             self.tidy(module, id, body);
             if runs(module, "thread") && thread_jumps(body) {
                 self.tidy(module, id, body);
             }
         }
+        Some(findings)
     }
 
-    fn reshape_cycles(
-        &self,
-        module: &mut Module,
-        ranges: &mut Ranges,
-        id: FuncId,
-        body: &mut Body,
-    ) {
-        // The runtime is in every image, so it is not copied for speed.
-        let may_grow = self.level >= OptLevel::O2 && module.functions[id].position.is_some();
-        let is_unrolled = may_grow && runs(module, "unroll") && unroll_recursion(module, id, body);
-        if is_unrolled {
+    fn reshape_cycles(&self, module: &mut Module, ranges: &mut Ranges) {
+        let is_common = |id: &FuncId| !self.attention.is_final(*id);
+        let mut unrolled = EntitySet::new();
+        for id in module.functions.keys().filter(is_common) {
+            with_body(module, id, |module, body| {
+                if self.may_grow(module, id)
+                    && runs(module, "unroll")
+                    && unroll_recursion(module, id, body)
+                {
+                    unrolled.insert(id);
+                }
+            });
+        }
+        for wave in &self.waves {
+            let common = wave.iter().copied().filter(is_common);
+            let found = with_bodies(module, common, |module, id, body| {
+                let is_unrolled = unrolled.contains(id);
+                if is_unrolled {
+                    self.tidy(module, id, body);
+                }
+                let has_loops = has_loops(body);
+                if has_loops {
+                    self.reshape_loops(module, id, body);
+                }
+                // A copy for the first turn, or for an inner call, knows more than its original did.
+                let has_seen_all_calls = self.outside.has_known_callers(&self.graph, id);
+                ((is_unrolled || has_loops) && self.attention.reaches_checks(id))
+                    .then(|| self.narrow(module, ranges, id, body, has_seen_all_calls))?
+            });
+            ranges.record(found);
+        }
+    }
+
+    /// The runtime is in every image, so it is not copied for speed.
+    fn may_grow(&self, module: &Module, id: FuncId) -> bool {
+        self.level >= OptLevel::O2 && module.functions[id].position.is_some()
+    }
+
+    fn reshape_loops(&self, module: &Module, id: FuncId, body: &mut Body) {
+        let may_grow = self.may_grow(module, id);
+        if runs(module, "rotate") && rotate_loops(body, if may_grow { 24 } else { 4 }) {
             self.tidy(module, id, body);
         }
-        let has_loops = has_loops(body);
-        if has_loops {
-            if runs(module, "rotate") && rotate_loops(body, if may_grow { 24 } else { 4 }) {
-                self.tidy(module, id, body);
-            }
-            if runs(module, "hoist") {
-                hoist_invariants(body, &self.effects);
-            }
-            if may_grow && runs(module, "peel") {
-                peel_loops(body, &self.effects);
-            }
-            self.tidy(module, id, body);
+        if runs(module, "hoist") {
+            hoist_invariants(body, &self.effects);
         }
-        // A copy for the first turn, or for an inner call, knows more than its original did.
-        if (is_unrolled || has_loops) && self.attention.reaches_checks(id) {
-            self.narrow(module, ranges, id, body, self.outside.has_known_callers(&self.graph, id));
+        if may_grow && runs(module, "peel") {
+            peel_loops(body, &self.effects);
         }
+        self.tidy(module, id, body);
     }
 }
 
 fn indirect_calls(body: &Body) -> usize {
-    let calls = body.insts().filter(|inst| matches!(inst.op, Op::Call(Callee::Indirect(_), _)));
-    let ends = body.blocks.values().map(|data| &data.terminator);
-    calls.count()
-        + ends.filter(|end| matches!(end, Terminator::TailCall(Callee::Indirect(_), _))).count()
+    body.calls().filter(|call| matches!(call.callee, Callee::Indirect(_))).count()
 }

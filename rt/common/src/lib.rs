@@ -1,10 +1,15 @@
 //! The runtime that all targets share, written in TRINE, and the library that programs include.
 
-use uncol_ir::Module;
+use uncol_ir::{Archive, Module};
 
 /// The runtime as high IR, which was compiled when this crate was built.
 pub fn library() -> Result<Module, postcard::Error> {
     postcard::from_bytes(include_bytes!(concat!(env!("OUT_DIR"), "/runtime.ir")))
+}
+
+/// The same as [`library`], of which a linker decodes only the functions that it takes.
+pub fn archive() -> Result<Archive<'static>, postcard::Error> {
+    Archive::open(include_bytes!(concat!(env!("OUT_DIR"), "/runtime.archive")))
 }
 
 /// The files of the bundled library, each with the name by which a program includes it.
@@ -22,7 +27,18 @@ pub fn bundled(name: &str) -> Option<&'static str> {
 
 #[cfg(test)]
 mod tests {
-    use uncol_ir::{Primitive, Type};
+    use uncol_ir::{Library, Primitive, Type};
+
+    #[test]
+    fn the_archive_holds_every_function_of_the_library() {
+        let (library, archive) = (super::library().unwrap(), super::archive().unwrap());
+        for (id, function) in &library.functions {
+            assert_eq!(archive.head(id), library.head(id));
+            assert_eq!(archive.definition(&function.name), function.body.as_ref().map(|_| id));
+            let code = |from: &dyn Library| from.body(id).map(|body| format!("{:?}", body.blocks));
+            assert_eq!(code(&archive), code(&library), "{}", function.name);
+        }
+    }
 
     #[test]
     fn the_primitives_are_declared_as_targets_define_them() {

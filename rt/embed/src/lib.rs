@@ -4,6 +4,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use uncol_ir::{Archive, Module};
 use uncol_source::{Colour, Sources};
 
 /// The outcome of a build script.
@@ -12,6 +13,22 @@ pub type Outcome = Result<(), Box<dyn Error>>;
 /// Compiles `paths` as one library, and writes it with `postcard` to `output` in cargo's `OUT_DIR`.
 /// A folder stands for all the sources under it.
 pub fn compile(paths: &[impl AsRef<Path>], output: &str) -> Outcome {
+    save(output, &postcard::to_stdvec(&library(paths)?)?)
+}
+
+/// As [`compile`], and also writes the library as an [`Archive`] to `archive`.
+pub fn compile_with_archive(paths: &[impl AsRef<Path>], output: &str, archive: &str) -> Outcome {
+    let module = library(paths)?;
+    save(output, &postcard::to_stdvec(&module)?)?;
+    save(archive, &Archive::pack(&module)?)
+}
+
+fn save(name: &str, bytes: &[u8]) -> Outcome {
+    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    Ok(fs::write(folder.join(name), bytes)?)
+}
+
+fn library(paths: &[impl AsRef<Path>]) -> Result<Module, Box<dyn Error>> {
     let mut found = Vec::new();
     for path in paths {
         println!("cargo::rerun-if-changed={}", path.as_ref().display());
@@ -29,11 +46,12 @@ pub fn compile(paths: &[impl AsRef<Path>], output: &str) -> Outcome {
     let mut module = compiled.module.ok_or("the runtime's sources do not compile")?;
 
     let bodies = module.functions.values_mut().filter_map(|function| function.body.as_mut());
-    bodies.for_each(uncol_optimise::tidy);
+    for body in bodies {
+        uncol_optimise::tidy(body);
+        body.forget_unused_values();
+    }
     uncol_ir::verify(&module).map_err(|error| error.to_string())?;
-
-    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    Ok(fs::write(folder.join(output), postcard::to_stdvec(&module)?)?)
+    Ok(module)
 }
 
 fn find_sources(path: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {

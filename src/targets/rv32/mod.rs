@@ -48,12 +48,8 @@ impl BareMetal {
         let Some(user) = uncol_bare::user_of_missing_primitives(module) else {
             return Ok(Cow::Borrowed(module));
         };
-        let runtime = uncol_runtime::library().map_err(Error::internal)?;
-        let own = self.libraries()?;
-        let libraries: Vec<&Module> = std::iter::once(&runtime).chain(&own).collect();
-        let drivers =
-            uncol_lower::lower(user, &libraries, &self.machine(), OptLevel::O0, &mut |_, _| {})
-                .map_err(|error| Error::invalid(format!("{error}, on `{}`", self.name())))?;
+        let drivers = super::lower(user, self, OptLevel::O0, &mut |_, _| {})?
+            .map_err(|error| Error::invalid(format!("{error}, on `{}`", self.name())))?;
         Ok(Cow::Owned(uncol_bare::with_primitives_of(module.clone(), drivers)))
     }
 }

@@ -15,29 +15,41 @@ const VISITS_PER_USE: usize = 16;
 /// When these are spent, a register with a long life counts as live everywhere.
 const SHARED_VISITS: usize = 1 << 20;
 
-/// A set of points, as disjoint ranges: the end of each, by its start.
+/// A set of points, as disjoint ranges.
 #[derive(Default)]
-pub struct Life(BTreeMap<u32, u32>);
+pub struct Life {
+    /// The one range of most lives, which so need no allocation.
+    first: Option<Range<u32>>,
+    /// The end of each other range, by its start.
+    others: BTreeMap<u32, u32>,
+}
 
 impl Life {
     /// From its first point to its last, unless it is empty.
     pub fn hull(&self) -> Option<Range<u32>> {
-        Some(*self.0.first_key_value()?.0..*self.0.last_key_value()?.1)
+        let ends = [self.others.first_key_value(), self.others.last_key_value()];
+        let widen = |hull: Range<u32>, (&start, &end)| hull.start.min(start)..hull.end.max(end);
+        Some(ends.into_iter().flatten().fold(self.first.clone()?, widen))
     }
 
     /// The number of ranges, by which [`Self::overlaps`] and [`Self::absorb`] cost.
     pub fn pieces(&self) -> usize {
-        self.0.len()
+        usize::from(self.first.is_some()) + self.others.len()
     }
 
     pub fn overlaps(&self, shorter: &Self) -> bool {
-        shorter.0.iter().any(|(&start, &end)| {
-            self.0.range(..end).next_back().is_some_and(|(_, &own_end)| own_end > start)
+        shorter.ranges().any(|Range { start, end }| {
+            self.first.as_ref().is_some_and(|own| own.start < end && own.end > start)
+                || self.others.range(..end).next_back().is_some_and(|(_, &own_end)| own_end > start)
         })
     }
 
     pub fn absorb(&mut self, shorter: Self) {
-        self.0.extend(shorter.0);
+        self.others.extend(shorter.ranges().map(|range| (range.start, range.end)));
+    }
+
+    fn ranges(&self) -> impl Iterator<Item = Range<u32>> {
+        self.first.clone().into_iter().chain(self.others.iter().map(|(&start, &end)| start..end))
     }
 
     /// The union of `ranges`, which is left empty.
@@ -50,7 +62,9 @@ impl Life {
             }
             touches
         });
-        Self(ranges.drain(..).map(|range| (range.start, range.end)).collect())
+        let mut life = Self { first: ranges.pop(), others: BTreeMap::new() };
+        life.others.extend(ranges.drain(..).map(|range| (range.start, range.end)));
+        life
     }
 }
 

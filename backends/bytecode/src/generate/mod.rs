@@ -14,7 +14,7 @@ mod opcodes;
 mod places;
 mod select;
 
-use uncol_ir::{Level, Module};
+use uncol_ir::{Level, Module, parallel};
 
 use self::data::Data;
 use self::places::Places;
@@ -52,9 +52,13 @@ pub fn compile(module: &Module) -> Result<Verified, CompileError> {
     let entry = module.entry.ok_or(CompileError::NoEntry)?;
     let data = Data::lay_out(module)?;
     let mut places = Places::new(&module.positions);
-    let functions = (module.functions.values())
-        .map(|function| compile_function(module, function, &data, &mut places))
-        .collect::<Result<_, _>>()?;
+    module.functions.values().for_each(|function| places.add_function(function));
+    let functions = parallel::map(
+        module.functions.values().collect(),
+        |function| function.size(),
+        |function| compile_function(module, function, &data, &places),
+    );
+    let functions = functions.into_iter().collect::<Result<_, _>>()?;
     Ok(verify(Program {
         files: module.positions.files.values().cloned().collect(),
         places: places.finish(),
@@ -70,7 +74,7 @@ fn compile_function(
     module: &Module,
     function: &uncol_ir::Function,
     data: &Data,
-    places: &mut Places,
+    places: &Places,
 ) -> Result<Function, CompileError> {
     let name = function.name.clone();
     let params = function.signature.params.len() as u32;

@@ -3,7 +3,8 @@
 use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use uncol_ir::{Position, Positions, Site};
+use smallvec::SmallVec;
+use uncol_ir::{Function, Position, Positions, Site};
 
 use crate::{Place, PlaceId};
 
@@ -18,11 +19,26 @@ impl<'a> Places<'a> {
         Self { positions, known: SecondaryMap::new(), table: IndexSet::default() }
     }
 
-    /// The place of `position`, which is added after its callers if it is new.
-    pub fn of(&mut self, position: Option<Position>) -> Option<PlaceId> {
-        let new: Vec<Position> = std::iter::successors(position, |&at| self.positions[at].caller)
-            .take_while(|&at| self.known[at].is_none())
-            .collect();
+    /// Adds the places of `function` and of its code.
+    pub fn add_function(&mut self, function: &Function) {
+        self.add(function.position);
+        for block in function.body.iter().flat_map(|body| body.blocks.values()) {
+            block.insts.iter().for_each(|inst| self.add(inst.position));
+            self.add(block.end_position);
+        }
+    }
+
+    /// The place of `position`, whose function has been added.
+    pub fn of(&self, position: Option<Position>) -> Option<PlaceId> {
+        self.known[position?]
+    }
+
+    /// Adds the place of `position` after its callers, if it is new.
+    fn add(&mut self, position: Option<Position>) {
+        let new: SmallVec<[Position; 4]> =
+            std::iter::successors(position, |&at| self.positions[at].caller)
+                .take_while(|&at| self.known[at].is_none())
+                .collect();
         for at in new.into_iter().rev() {
             let data = self.positions[at];
             let (index, _) = self.table.insert_full(Place {
@@ -32,7 +48,6 @@ impl<'a> Places<'a> {
             });
             self.known[at] = PlaceId::from_number(index as u32 + 1);
         }
-        self.known[position?]
     }
 
     pub fn finish(self) -> Vec<Place> {

@@ -16,7 +16,7 @@ use super::primitive_of;
 use crate::{Function, Instruction, Opcode, Operand, PlaceId, Register, TARGET};
 
 /// The draft of `body`, or none if it is not low IR.
-pub fn select(module: &Module, body: &Body, data: &Data, places: &mut Places) -> Option<Draft> {
+pub fn select(module: &Module, body: &Body, data: &Data, places: &Places) -> Option<Draft> {
     let order = ir::cfg::reverse_postorder(body);
     let frame = Register(body.values().len() as u32);
     let mut selector = Selector {
@@ -88,7 +88,7 @@ struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    fn block(&mut self, block: &ir::BlockData, places: &mut Places) -> Option<Block> {
+    fn block(&mut self, block: &ir::BlockData, places: &Places) -> Option<Block> {
         for inst in &block.insts {
             self.place = places.of(inst.position);
             self.inst(inst)?;

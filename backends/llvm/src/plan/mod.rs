@@ -8,7 +8,7 @@ pub use failure::worth_optimising;
 pub use prototypes::{Prototype, Prototypes};
 pub use stack::StackChecks;
 
-use uncol_ir::{Attributes, BlockData, Body, Callee, Function, Op, Terminator};
+use uncol_ir::{Attributes, BlockData, Body, Callee, Function};
 
 /// Whether `body` is too large for LLVM's optimiser and its good register allocator, which take
 /// more than linear time.
@@ -28,12 +28,5 @@ pub fn is_accessor(function: &Function) -> bool {
 
 /// What `block` calls, in tail position too. Traps are not calls.
 fn callees(block: &BlockData) -> impl Iterator<Item = Callee> {
-    let calls = block.insts.iter().filter_map(|inst| match inst.op {
-        Op::Call(callee, _) => Some(callee),
-        _ => None,
-    });
-    calls.chain(match block.terminator {
-        Terminator::TailCall(callee, _) => Some(callee),
-        _ => None,
-    })
+    block.calls().map(|call| call.callee)
 }

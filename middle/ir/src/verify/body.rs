@@ -1,9 +1,10 @@
 //! Checks a function's blocks: definitions, uses, constants, edges and terminators.
 
 use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
 
 use super::{Finding, Located, Place, Rules, at, require};
-use crate::cfg::{Cfg, Dominators};
+use crate::cfg::{Cfg, Dominators, table};
 use crate::{
     Block, Body, Constant, Contents, Edge, FuncId, Function, Terminator, Type, TypeData, Value,
 };
@@ -20,7 +21,7 @@ pub(super) struct BodyRules<'m> {
 pub(super) fn check(rules: Rules<'_>, id: FuncId, body: &Body) -> Located {
     let cfg = Cfg::new(body);
     let function = &rules.module.functions[id];
-    let (dominators, definitions) = (Dominators::new(&cfg), SecondaryMap::new());
+    let (dominators, definitions) = (Dominators::new(&cfg), table(body.values().len()));
     let mut this = BodyRules { rules, body, function, dominators, definitions };
     at(Place::Function(id), this.pass("the entry", body.params(), &function.signature.params))?;
 
@@ -137,7 +138,7 @@ impl BodyRules<'_> {
     fn edge(&self, edge: &Edge) -> Finding {
         require(edge.block != Block::ENTRY, "no edge may lead to the entry block")?;
         let params = self.body.blocks[edge.block].params.iter();
-        let types: Vec<Type> = params.map(|&param| self.body.type_of(param)).collect();
+        let types: SmallVec<[Type; 8]> = params.map(|&param| self.body.type_of(param)).collect();
         self.pass("the block", &edge.args, &types)
     }
 

@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 
-use super::{Finding, Located, Place, at, require};
+use super::{Finding, Located, Place, at, each_function, require};
 use crate::{
     Body, Constant, Contents, Datum, FuncId, Function, Module, Op, Position, Site, Type, TypeData,
     Value,
@@ -15,17 +15,23 @@ pub(super) fn check(module: &Module) -> Located {
     for (id, global) in &module.globals {
         at(Place::Global(id), indices.contents(&global.contents))?;
     }
-    for (id, function) in &module.functions {
+    each_function(module, |id, function| {
         at(Place::Function(id), indices.head(function))?;
-        function.body.iter().try_for_each(|body| indices.blocks(id, body))?;
-    }
-    Ok(())
+        function.body.iter().try_for_each(|body| indices.blocks(id, body))
+    })
 }
 
 fn within(index: impl EntityRef, count: usize, kind: &str) -> Finding {
     match index.index() < count {
         true => Ok(()),
         false => Err(format!("there is no {kind} number {}", index.index())),
+    }
+}
+
+#[inline]
+fn keep_first(finding: &mut Finding, next: Finding) {
+    if next.is_err() && finding.is_ok() {
+        *finding = next;
     }
 }
 
@@ -38,7 +44,10 @@ struct Indices<'m> {
 impl Indices<'_> {
     fn ty(&self, ty: Type) -> Finding {
         within(ty, self.types, "type")?;
-        require(self.module.types[ty] != TypeData::Reserved, "a reserved type is not defined")
+        require(
+            !matches!(self.module.types[ty], TypeData::Reserved),
+            "a reserved type is not defined",
+        )
     }
 
     fn function(&self, id: FuncId) -> Finding {
@@ -108,7 +117,7 @@ impl Indices<'_> {
             at(Place::Block(id, block), definitions.try_for_each(|value| self.value(body, value)))?;
             for (index, inst) in data.insts.iter().enumerate() {
                 let mut finding = self.position(inst.position);
-                let mut also = |next: Finding| finding = finding.clone().and(next);
+                let mut also = |next: Finding| keep_first(&mut finding, next);
                 inst.op.for_each_operand(|&value| also(self.value(body, value)));
                 inst.op.function().into_iter().for_each(|&named| also(self.function(named)));
                 if let Op::Load(access, _) | Op::Store(access, ..) = &inst.op {
@@ -117,7 +126,7 @@ impl Indices<'_> {
                 at(Place::Instruction(id, block, index), finding)?;
             }
             let mut finding = self.position(data.end_position);
-            let mut also = |next: Finding| finding = finding.clone().and(next);
+            let mut also = |next: Finding| keep_first(&mut finding, next);
             data.terminator.for_each_operand(|&value| also(self.value(body, value)));
             data.terminator.function().into_iter().for_each(|&named| also(self.function(named)));
             for edge in data.terminator.edges() {

@@ -1,6 +1,6 @@
 //! Checks a module's entry and globals, and its functions' heads and frames.
 
-use super::{Finding, Located, Place, Rules, at, body, require};
+use super::{Finding, Located, Place, Rules, at, body, each_function, require};
 use crate::{
     Body, Contents, Datum, FuncId, Function, Primitive, Signature, SlotKind, Type, TypeData,
 };
@@ -21,9 +21,9 @@ impl Rules<'_> {
         for (id, function) in &module.functions {
             at(Place::Function(id), self.head(function))?;
         }
-        for (id, function) in &module.functions {
-            function.body.iter().try_for_each(|code| body::check(self, id, code))?;
-        }
+        each_function(module, |id, function| {
+            function.body.iter().try_for_each(|code| body::check(self, id, code))
+        })?;
         let is_library = module.functions.values().any(Function::is_exported);
         let has_entry = module.entry.is_some() || is_library || !self.is_low();
         at(Place::Module, require(has_entry, "low IR needs an `entry` or an export"))?;

@@ -21,7 +21,7 @@ mod items;
 mod operations;
 
 use crate::text::{quote_instruction, quote_type};
-use crate::{Block, FuncId, Global, Level, Module, Type, WordSize};
+use crate::{Block, FuncId, Function, Global, Level, Module, Type, WordSize, parallel};
 
 /// The part of a module that breaks a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,6 +72,12 @@ type Located = Result<(), (Place, String)>;
 
 fn at(place: Place, finding: Finding) -> Located {
     finding.map_err(|message| (place, message))
+}
+
+/// The first fault that `check` finds in a function.
+fn each_function(module: &Module, check: impl Fn(FuncId, &Function) -> Located + Sync) -> Located {
+    let functions = module.functions.iter().collect();
+    parallel::map(functions, |(_, it)| it.size(), |(id, it)| check(id, it)).into_iter().collect()
 }
 
 fn require(holds: bool, rule: &str) -> Finding {

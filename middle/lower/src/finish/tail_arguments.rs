@@ -7,7 +7,7 @@ use uncol_ir::{
 };
 use uncol_optimise::CallGraph;
 
-use crate::calls::{bodies, calls_in};
+use crate::calls::bodies;
 use crate::edit::{prepend, rewrite_block, with_body};
 use crate::expand::layout::{BOOKKEEPING, access};
 
@@ -18,7 +18,7 @@ pub(crate) fn limit_tail_arguments(module: &mut Module, target: &Target) {
         .iter()
         .map(|id| excess(module.functions[id].signature.params.iter().copied(), target));
     let of_args = bodies(module).flat_map(|(_, body)| {
-        let calls = calls_in(body).filter(|(callee, _)| is_limited(*callee));
+        let calls = body.calls().map(|it| (it.callee, it.args)).filter(|it| is_limited(it.0));
         calls.map(|(_, args)| excess(args.iter().map(|&arg| body.type_of(arg)), target))
     });
     let Some(count) = of_params.chain(of_args).max().filter(|&count| count > 0) else { return };

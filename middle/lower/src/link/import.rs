@@ -1,17 +1,20 @@
 //! Copies functions from libraries into a program, with the types and globals that they mention.
 
 use cranelift_entity::SecondaryMap;
-use uncol_ir::{Body, Constant, Contents, FuncId, Function, Global, Module, Op, Signature, Type};
+use uncol_ir::{
+    Body, Constant, Contents, FuncId, Global, Head, Library, Module, Op, Signature, Type,
+};
 
 use crate::LowerError;
 
 /// The libraries, and what has become of their contents in the program.
 pub(super) struct Importer<'a> {
-    libraries: Vec<Library<'a>>,
+    libraries: Vec<Source<'a>>,
 }
 
-struct Library<'a> {
-    module: &'a Module,
+struct Source<'a> {
+    library: &'a dyn Library,
+    functions: SecondaryMap<FuncId, Option<FuncId>>,
     types: SecondaryMap<Type, Translation>,
     globals: SecondaryMap<Global, Option<Global>>,
 }
@@ -26,17 +29,19 @@ enum Translation {
 }
 
 impl<'a> Importer<'a> {
-    pub(super) fn new(libraries: &[&'a Module]) -> Self {
-        let library =
-            |&module| Library { module, types: SecondaryMap::new(), globals: SecondaryMap::new() };
-        Self { libraries: libraries.iter().map(library).collect() }
+    pub(super) fn new(libraries: &[&'a dyn Library]) -> Self {
+        let source = |&library| {
+            let (functions, types, globals) = Default::default();
+            Source { library, functions, types, globals }
+        };
+        Self { libraries: libraries.iter().map(source).collect() }
     }
 
     /// The library that defines `name`, and its function there.
-    fn definition(&mut self, name: &str) -> Option<(&mut Library<'a>, FuncId)> {
-        self.libraries.iter_mut().find_map(|library| {
-            let id = library.module.function_named(name)?;
-            library.module.functions[id].body.is_some().then_some((library, id))
+    fn definition(&mut self, name: &str) -> Option<(&mut Source<'a>, FuncId)> {
+        self.libraries.iter_mut().find_map(|source| {
+            let id = source.library.definition(name)?;
+            Some((source, id))
         })
     }
 
@@ -46,9 +51,9 @@ impl<'a> Importer<'a> {
         program: &mut Module,
         name: &str,
     ) -> Result<FuncId, LowerError> {
-        let (library, id) =
+        let (source, id) =
             self.definition(name).ok_or_else(|| LowerError::Undefined(name.to_owned()))?;
-        library.function(program, id)
+        source.function(program, id)
     }
 
     /// The body that a library has for the declaration `function` of `program`.
@@ -57,19 +62,19 @@ impl<'a> Importer<'a> {
         program: &mut Module,
         function: FuncId,
     ) -> Result<Option<Body>, LowerError> {
-        let Some((library, id)) = self.definition(&program.functions[function].name) else {
+        let Some((source, id)) = self.definition(&program.functions[function].name) else {
             return Ok(None);
         };
-        library.function(program, id)?;
-        let Function { attributes, captures, body, .. } = &library.module.functions[id];
-        program.functions[function].attributes = *attributes;
+        source.function(program, id)?;
+        let Head { attributes, captures, .. } = source.library.head(id);
+        program.functions[function].attributes = attributes;
         program.functions[function].captures =
-            captures.iter().map(|&ty| library.ty(program, ty)).collect();
-        body.clone().map(|body| library.translate(program, body)).transpose()
+            captures.iter().map(|&ty| source.ty(program, ty)).collect();
+        source.library.body(id).map(|body| source.translate(program, body)).transpose()
     }
 }
 
-impl Library<'_> {
+impl Source<'_> {
     fn translate(&mut self, program: &mut Module, mut body: Body) -> Result<Body, LowerError> {
         body.map_values(|ty, constant| {
             let constant = match constant {
@@ -98,21 +103,26 @@ impl Library<'_> {
     }
 
     fn function(&mut self, program: &mut Module, id: FuncId) -> Result<FuncId, LowerError> {
-        let Function { name, signature, .. } = &self.module.functions[id];
+        if let Some(known) = self.functions[id] {
+            return Ok(known);
+        }
+        let Head { name, signature, .. } = self.library.head(id);
         let signature = Signature {
             params: signature.params.iter().map(|&ty| self.ty(program, ty)).collect(),
             result: signature.result.map(|ty| self.ty(program, ty)),
         };
         let declared = program.import(name, signature.clone());
-        let agrees = program.functions[declared].signature == signature;
-        if agrees { Ok(declared) } else { Err(LowerError::Mismatch(name.clone())) }
+        if program.functions[declared].signature != signature {
+            return Err(LowerError::Mismatch(name.to_owned()));
+        }
+        Ok(*self.functions[id].insert(declared))
     }
 
     fn global(&mut self, program: &mut Module, id: Global) -> Global {
         if let Some(known) = self.globals[id] {
             return known;
         }
-        let data = &self.module.globals[id];
+        let data = self.library.global(id);
         let mut contents = data.contents.clone();
         if let Contents::Variable { ty, .. } = &mut contents {
             *ty = self.ty(program, *ty);
@@ -130,7 +140,7 @@ impl Library<'_> {
             }
             Translation::NotYet => {
                 self.types[ty] = Translation::Underway(None);
-                let data = self.module.types[ty].map(|part| self.ty(program, part));
+                let data = self.library.type_data(ty).map(|part| self.ty(program, part));
                 let done = match self.types[ty] {
                     Translation::Underway(Some(reserved)) => {
                         program.types.define(reserved, data);

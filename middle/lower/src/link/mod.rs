@@ -4,10 +4,10 @@ mod features;
 mod foreign;
 mod import;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use uncol_ir::{
-    Body, Callee, FuncId, Function, FunctionBuilder, HighOp, Module, Op, Primitive, Signature,
-    Target,
+    Body, Callee, FuncId, Function, FunctionBuilder, HighOp, Library, Module, Op, Primitive,
+    Signature, Target, parallel,
 };
 use uncol_optimise::{prune, tidy};
 
@@ -17,7 +17,7 @@ use crate::{LowerError, support};
 /// Links `module`, and leaves every body tidy.
 pub(crate) fn link(
     module: &mut Module,
-    libraries: &[&Module],
+    libraries: &[&dyn Library],
     target: &Target,
 ) -> Result<(), LowerError> {
     if module.entry.is_none() && !module.functions.values().any(Function::is_exported) {
@@ -38,10 +38,9 @@ pub(crate) fn link(
         let flush = linker.require(module, support::FLUSH)?;
         linker.pending.extend(foreign::add_gates(module, flush)?);
     }
-    // Copies and heap variables are not placed yet, so any program may turn out to need these.
-    for name in [support::STACK_OVERFLOW, support::REFILL, support::LIST_SLICE] {
-        linker.require(module, name)?;
-    }
+    linker.require(module, support::STACK_OVERFLOW)?;
+    let bodies = module.functions.values_mut().filter_map(|function| function.body.as_mut());
+    parallel::map(bodies.collect(), |body| body.size(), tidy);
     linker.complete(module)?;
     prune(module, &linker.helpers);
     features::refuse_missing_devices(module)?;
@@ -56,6 +55,8 @@ fn add_start(module: &mut Module, main: FuncId, finish: FuncId) {
     code.call(finish, &[]);
     code.finish();
 }
+
+type FxIndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 
 struct Linker<'a> {
     importer: Importer<'a>,
@@ -83,7 +84,6 @@ impl Linker<'_> {
                 continue;
             }
             let own = module.functions[id].body.take();
-            let needs_tidying = own.is_some();
             let body = if own.is_some() { own } else { self.importer.import(module, id)? };
             let Some(mut body) = body else {
                 let Function { name, symbol, .. } = &module.functions[id];
@@ -96,7 +96,7 @@ impl Linker<'_> {
                 }
                 continue;
             };
-            if fold_target_facts(module, &mut body, self.target) || needs_tidying {
+            if fold_target_facts(module, &mut body, self.target) {
                 tidy(&mut body);
             }
             self.pending.extend(crate::calls::functions_named_in(module, &body));
@@ -108,8 +108,11 @@ impl Linker<'_> {
         Ok(())
     }
 
-    fn helpers_for(&self, body: &Body) -> indexmap::IndexSet<&'static str> {
-        let mut names = indexmap::IndexSet::new();
+    fn helpers_for(&self, body: &Body) -> FxIndexSet<&'static str> {
+        let mut names = FxIndexSet::default();
+        if support::may_allocate(body) {
+            names.extend([support::REFILL, support::LIST_SLICE]);
+        }
         for inst in body.insts() {
             match &inst.op {
                 Op::High(HighOp::Equal, _) if !self.target.has_float => {

@@ -2,11 +2,10 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use uncol_ir::{Callee, FuncId, Module};
+use uncol_ir::{Call, Callee, FuncId, Module};
 use uncol_optimise::CallGraph;
 
 use super::place::{Place, Places, Root};
-use crate::calls::calls_in;
 
 /// What one function must assume of its ref parameters.
 #[derive(Clone, Default)]
@@ -56,7 +55,7 @@ pub(super) fn of_all(
         let Some(body) = &module.functions[caller].body else { return false };
         let known = all[caller].clone();
         let mut grew = false;
-        for (callee, args) in calls_in(body) {
+        for Call { callee, args, .. } in body.calls() {
             let Callee::Direct(callee) = callee else { continue };
             let refs: Vec<(usize, &[Place])> = (args.iter().map(|&arg| places[caller].of(arg)))
                 .enumerate()

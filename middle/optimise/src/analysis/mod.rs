@@ -7,3 +7,4 @@ pub mod flow;
 pub mod liveness;
 pub mod loops;
 pub mod outside;
+pub mod waves;

@@ -4,7 +4,7 @@ pub mod aliases;
 pub mod duplicate;
 pub mod slots;
 
-use uncol_ir::{BlockData, Body, FuncId, Module};
+use uncol_ir::{BlockData, Body, FuncId, Module, parallel};
 
 /// A measure of the code that `block` becomes.
 pub fn block_size(block: &BlockData) -> usize {
@@ -13,7 +13,7 @@ pub fn block_size(block: &BlockData) -> usize {
 
 /// A measure of the code that `body` becomes.
 pub fn size(body: &Body) -> usize {
-    body.blocks.values().map(block_size).sum()
+    body.size()
 }
 
 /// Lets `change` work on the body of `id`, if it has one, beside the rest of the module.
@@ -24,10 +24,24 @@ pub fn with_body(module: &mut Module, id: FuncId, change: impl FnOnce(&mut Modul
     }
 }
 
-pub fn bodies(module: &Module) -> impl Iterator<Item = (FuncId, &Body)> {
-    module.functions.iter().filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
+/// Lets `change` work on the bodies of `ids`, perhaps on several at once, and gives what it says
+/// of each. Meanwhile the module lacks those bodies.
+pub fn with_bodies<T: Send>(
+    module: &mut Module,
+    ids: impl IntoIterator<Item = FuncId>,
+    change: impl Fn(&Module, FuncId, &mut Body) -> T + Sync,
+) -> Vec<(FuncId, T)> {
+    let take = |id| Some((id, module.functions[id].body.take()?));
+    let mut taken: Vec<(FuncId, Body)> = ids.into_iter().filter_map(take).collect();
+    let outcomes = parallel::map(
+        taken.iter_mut().collect(),
+        |(_, body)| body.size(),
+        |(id, body)| (*id, change(module, *id, body)),
+    );
+    taken.into_iter().for_each(|(id, body)| module.functions[id].body = Some(body));
+    outcomes
 }
 
-pub fn bodies_mut(module: &mut Module) -> impl Iterator<Item = &mut Body> {
-    module.functions.values_mut().filter_map(|function| function.body.as_mut())
+pub fn bodies(module: &Module) -> impl Iterator<Item = (FuncId, &Body)> {
+    module.functions.iter().filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
 }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
-use uncol_ir::{Body, Constant, Contents, Datum, FuncId, Global, Module};
+use uncol_ir::{Body, Constant, Contents, Datum, FuncId, Global, Module, Op};
 
 use crate::analysis::outside::Outside;
 
@@ -20,7 +20,33 @@ pub fn prune(module: &mut Module, keep: &[&str]) {
 
 /// As [`prune`], and gives the functions that stay, by their old indices.
 pub(crate) fn prune_functions(module: &mut Module, keep: &[&str]) -> EntitySet<FuncId> {
-    let (functions, globals) = reachable(module, &Outside::new(module, keep));
+    let outside = Outside::new(module, keep);
+    let reached = reachable(module, &outside, |_, _| {});
+    keep_only(module, reached)
+}
+
+/// As [`prune`], where an operation also reaches the functions that `helpers` names for it, since
+/// code that is added later will call them. Gives the names that came up.
+pub fn prune_with_helpers<'n>(
+    module: &mut Module,
+    helpers: impl Fn(&Body, &Op) -> &'n [&'n str],
+) -> Vec<&'n str> {
+    let mut names = Vec::new();
+    let reached = reachable(module, &Outside::new(module, &[]), |body, found| {
+        for &name in body.insts().flat_map(|inst| helpers(body, &inst.op)) {
+            if !names.contains(&name) {
+                names.push(name);
+                found.extend(module.function_named(name).map(Symbol::Function));
+            }
+        }
+    });
+    keep_only(module, reached);
+    names
+}
+
+type Reached = (EntitySet<FuncId>, EntitySet<Global>);
+
+fn keep_only(module: &mut Module, (functions, globals): Reached) -> EntitySet<FuncId> {
     if functions.iter().count() < module.functions.len()
         || globals.iter().count() < module.globals.len()
     {
@@ -52,7 +78,12 @@ fn retain(module: &mut Module, functions: &EntitySet<FuncId>, globals: &EntitySe
     module.entry.iter_mut().chain(&mut module.stack_overflow).for_each(function_for);
 }
 
-fn reachable(module: &Module, outside: &Outside) -> (EntitySet<FuncId>, EntitySet<Global>) {
+/// `implied` adds what a body reaches without mentioning it.
+fn reachable(
+    module: &Module,
+    outside: &Outside,
+    mut implied: impl FnMut(&Body, &mut Vec<Symbol>),
+) -> Reached {
     let mut pending: Vec<Symbol> = outside.functions.iter().map(Symbol::Function).collect();
     pending.extend(outside.globals.iter().map(Symbol::Global));
     let (mut functions, mut globals) = (EntitySet::new(), EntitySet::new());
@@ -60,7 +91,9 @@ fn reachable(module: &Module, outside: &Outside) -> (EntitySet<FuncId>, EntitySe
         match symbol {
             Symbol::Function(id) if !functions.contains(id) => {
                 functions.insert(id);
-                module.functions[id].body.iter().for_each(|body| mentions(body, &mut pending));
+                let Some(body) = &module.functions[id].body else { continue };
+                mentions(body, &mut pending);
+                implied(body, &mut pending);
             }
             Symbol::Global(id) if !globals.contains(id) => {
                 globals.insert(id);

@@ -4,9 +4,8 @@
 
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use uncol_ir::cfg::table;
-use uncol_ir::{Block, Body, HighOp, Inst, Op, SlotKind, Terminator, Value};
+use uncol_ir::{Block, Body, HighOp, Inst, Lists, Op, SlotKind, Terminator, Value};
 
 use crate::edit::slots::slot_of;
 
@@ -23,6 +22,9 @@ enum Source {
 pub fn remove_dead_code(body: &mut Body) {
     let (live, dead_stores) = find_live(body);
     for block in body.blocks.keys() {
+        if body.blocks[block].terminator.edges().iter().all(|edge| edge.args.is_empty()) {
+            continue;
+        }
         let mut terminator = std::mem::take(&mut body.blocks[block].terminator);
         for edge in terminator.edges_mut() {
             let mut params = body.blocks[edge.block].params.iter();
@@ -42,7 +44,7 @@ pub fn remove_dead_code(body: &mut Body) {
 /// The live values, and by address the values of the stores that nothing can read.
 fn find_live(body: &Body) -> (EntitySet<Value>, FxHashMap<Value, Vec<Value>>) {
     let mut sources = table::<Value, Source>(body.values().len());
-    let mut incoming = table::<Block, SmallVec<[&[Value]; 2]>>(body.blocks.len());
+    let mut incoming = Vec::with_capacity(body.blocks.len());
     for (block, data) in &body.blocks {
         (0..)
             .zip(&data.params)
@@ -55,8 +57,9 @@ fn find_live(body: &Body) -> (EntitySet<Value>, FxHashMap<Value, Vec<Value>>) {
             };
         }
         let passing = data.terminator.edges().iter().filter(|edge| !edge.args.is_empty());
-        passing.for_each(|edge| incoming[edge.block].push(&edge.args));
+        incoming.extend(passing.map(|edge| (edge.block, &edge.args[..])));
     }
+    let incoming = Lists::new(body.blocks.len(), &incoming);
 
     let is_own = |address: Value| {
         matches!(sources[address], Source::Allocation)
@@ -93,6 +96,7 @@ fn find_live(body: &Body) -> (EntitySet<Value>, FxHashMap<Value, Vec<Value>>) {
             Source::Inst(block, index) => {
                 body.blocks[block].insts[index as usize].op.for_each_operand(|&v| pending.push(v));
             }
+            Source::Constant | Source::Allocation if unread.is_empty() => {}
             Source::Constant | Source::Allocation => {
                 pending.extend(unread.remove(&value).unwrap_or_default());
             }

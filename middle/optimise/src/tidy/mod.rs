@@ -53,4 +53,8 @@ fn settle(body: &mut Body, around: Option<Surroundings<'_>>) {
         }
     }
     slots::drop_unused(body);
+    // Each later pass makes tables with a row for every value.
+    if body.values().len() > 2 * body.size() + 16 {
+        body.forget_unused_values();
+    }
 }

@@ -4,7 +4,7 @@
 //! needed. One is made only when a load turns out to depend on it, so the form is pruned without
 //! a liveness analysis, and the cost does not grow with the blocks that a value merely passes.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use uncol_ir::{BinaryOp, Block, Body, Op, Slot, SlotKind, Type, Value};
@@ -32,9 +32,9 @@ pub fn promote_slots(body: &mut Body, flow: &Flow) {
     if candidates.is_empty() {
         return;
     }
-    let mut aliases = Aliases::default();
+    let mut aliases = Aliases::with_room(body.values().len());
     let accesses = remove_accesses(body, flow, &candidates, &mut aliases);
-    let frontiers = dominance_frontiers(flow);
+    let frontiers = dominance_frontiers(body, flow);
     for (slot, accesses) in accesses.iter().filter(|(_, accesses)| !accesses.loads.is_empty()) {
         let ty = body.slots[slot].ty.widened();
         let mut variable = Variable::new(ty, flow, &frontiers, accesses);
@@ -128,10 +128,10 @@ pub fn mask_of(ty: Type) -> Option<i64> {
     }
 }
 
-type Frontiers = SecondaryMap<Block, SmallVec<[Block; 2]>>;
+type Frontiers = PrimaryMap<Block, SmallVec<[Block; 2]>>;
 
-fn dominance_frontiers(flow: &Flow) -> Frontiers {
-    let mut frontiers = Frontiers::new();
+fn dominance_frontiers(body: &Body, flow: &Flow) -> Frontiers {
+    let mut frontiers: Frontiers = body.blocks.keys().map(|_| SmallVec::new()).collect();
     for &join in &flow.preorder {
         let end = flow.dominators.parent(join);
         for &from in flow.predecessors(join) {

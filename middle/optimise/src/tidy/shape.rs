@@ -46,6 +46,16 @@ fn keep_blocks(body: &mut Body, order: Vec<Block>) {
 /// Sends edges straight past blocks that only jump, and lets a jump to a bare return return.
 /// Tells whether an edge has changed.
 fn skip_empty_blocks(body: &mut Body, order: &[Block]) -> bool {
+    let is_skippable = |&block: &Block| {
+        let BlockData { insts, terminator, .. } = &body.blocks[block];
+        match terminator {
+            Terminator::Branch(_, [yes, no]) => yes == no,
+            _ => insts.is_empty(),
+        }
+    };
+    if !order.iter().any(is_skippable) {
+        return false;
+    }
     let shares_params = blocks_whose_params_are_used_elsewhere(body, order);
     let mut has_changed = false;
     // Successors come first, so one step skips a whole chain.
@@ -91,11 +101,12 @@ fn blocks_whose_params_are_used_elsewhere(
     order: &[Block],
 ) -> SecondaryMap<Block, bool> {
     let mut shared = SecondaryMap::new();
-    let mut home = SecondaryMap::<Value, Option<Block>>::new();
+    let mut home = table::<Value, Option<Block>>(body.values().len());
     let mut has_candidate = false;
     for &block in order {
         let data = &body.blocks[block];
-        if data.insts.is_empty() && block != Block::ENTRY {
+        let only_jumps = data.insts.is_empty() && matches!(data.terminator, Terminator::Jump(_));
+        if only_jumps && block != Block::ENTRY {
             data.params.iter().for_each(|&param| home[param] = Some(block));
             has_candidate |= !data.params.is_empty();
         }

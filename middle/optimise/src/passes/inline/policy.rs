@@ -2,7 +2,7 @@
 //! where they run often. Sizes count instructions and blocks.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use uncol_ir::{Block, Body, Callee, FuncId, Function, Module, Op, Terminator};
+use uncol_ir::{Block, Body, Callee, FuncId, Function, Module, Terminator};
 
 use crate::analysis::flow::Flow;
 use crate::analysis::loops::Loops;
@@ -88,15 +88,7 @@ fn heat(body: &Body) -> SecondaryMap<Block, Heat> {
 
 fn callees(body: &Body) -> impl Iterator<Item = (Block, FuncId)> {
     body.blocks.iter().flat_map(|(block, data)| {
-        let calls = data.insts.iter().filter_map(|inst| match inst.op {
-            Op::Call(callee, _) => Some(callee),
-            _ => None,
-        });
-        let last = match data.terminator {
-            Terminator::TailCall(callee, _) => Some(callee),
-            _ => None,
-        };
-        calls.chain(last).filter_map(move |callee| match callee {
+        data.calls().filter_map(move |call| match call.callee {
             Callee::Direct(id) => Some((block, id)),
             _ => None,
         })

@@ -34,26 +34,32 @@ pub struct Ranges {
     arguments: SecondaryMap<FuncId, Option<Intervals>>,
 }
 
+/// What the analysis of one function tells of calls, for [`Ranges::record`].
+pub struct Findings {
+    returned: Option<Interval>,
+    passed: Vec<(FuncId, Intervals)>,
+}
+
 impl Ranges {
-    /// Takes note of what the tidy `body` of `id` passes to other functions, whatever it gets.
-    pub fn survey(&mut self, module: &Module, id: FuncId, body: &Body) {
-        self.analyse(module, id, body, None);
+    /// Finds what the tidy `body` of `id` passes to other functions, whatever it gets.
+    pub fn survey(&self, module: &Module, id: FuncId, body: &Body) -> Findings {
+        self.analyse(module, id, body, None).1
     }
 
     /// Simplifies the tidy `body` of `id`. If `has_seen_all_calls`, it need work only for the
     /// arguments seen so far. Tells whether it has changed, and so is to be tidied.
     pub fn simplify(
-        &mut self,
+        &self,
         module: &Module,
         id: FuncId,
         body: &mut Body,
         has_seen_all_calls: bool,
-    ) -> bool {
+    ) -> (bool, Findings) {
         let params = self.arguments[id].clone().filter(|_| has_seen_all_calls);
-        let changes = self.analyse(module, id, body, params.as_deref());
+        let (changes, findings) = self.analyse(module, id, body, params.as_deref());
         let has_changed = !changes.is_empty();
         apply(body, changes);
-        has_changed
+        (has_changed, findings)
     }
 
     /// The results alone, for a module that now has only the functions `kept`.
@@ -66,21 +72,28 @@ impl Ranges {
     }
 
     fn analyse(
-        &mut self,
+        &self,
         module: &Module,
         id: FuncId,
         body: &Body,
         params: Option<&[Interval]>,
-    ) -> Vec<Change> {
+    ) -> (Vec<Change>, Findings) {
         let function = (id, module.functions[id].signature.result);
         let Walk { changes, passed, returned, .. } =
             Walk::settle(body, function, params, &self.results);
-        self.results[id] = returned;
-        for (callee, args) in passed {
-            let known = self.arguments[callee].get_or_insert_with(|| args.clone());
-            known.iter_mut().zip(args).for_each(|(known, arg)| *known = known.union(arg));
+        (changes, Findings { returned, passed })
+    }
+
+    /// Takes note of what was found in those functions that were analysed.
+    pub fn record(&mut self, found: impl IntoIterator<Item = (FuncId, Option<Findings>)>) {
+        for (id, findings) in found {
+            let Some(Findings { returned, passed }) = findings else { continue };
+            self.results[id] = returned;
+            for (callee, args) in passed {
+                let known = self.arguments[callee].get_or_insert_with(|| args.clone());
+                known.iter_mut().zip(args).for_each(|(known, arg)| *known = known.union(arg));
+            }
         }
-        changes
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use uncol_ir::cfg::table;
 use uncol_ir::{
@@ -31,7 +31,7 @@ struct Place {
     ty: Type,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Cell {
     place: Place,
     class: Classes,
@@ -45,7 +45,9 @@ pub struct Memory<'a> {
     /// The oldest come first.
     cells: Vec<Cell>,
     /// What is known along each edge into a block, in the order of its arrivals.
-    incoming: SecondaryMap<Block, SmallVec<[Rc<[Cell]>; 2]>>,
+    incoming: PrimaryMap<Block, SmallVec<[Rc<[Cell]>; 2]>>,
+    /// What the last block left, which the next often leaves too.
+    last_left: Rc<[Cell]>,
     /// When each value was defined, by a clock that starts after the function's parameters.
     births: SecondaryMap<Value, u32>,
     clock: u32,
@@ -55,10 +57,22 @@ impl<'a> Memory<'a> {
     /// Gives none for high IR, whose loads and stores are not the optimiser's to change.
     pub fn new(around: Surroundings<'a>, body: &Body, flow: &Flow) -> Option<Self> {
         let word = around.module.level.word()?;
-        let loop_writes = around.effects.of_loops(body, flow, &Loops::new(flow));
-        let (cells, incoming, births) =
-            (Vec::with_capacity(MAX_CELLS), table(body.blocks.len()), table(body.values().len()));
-        Some(Self { around, word, loop_writes, cells, incoming, births, clock: 0 })
+        let loop_writes = match flow.preorder.iter().any(|&block| flow.is_loop_entry(block)) {
+            true => around.effects.of_loops(body, flow, &Loops::new(flow)),
+            false => SecondaryMap::new(),
+        };
+        let incoming = body.blocks.keys().map(|_| SmallVec::new()).collect();
+        let (cells, births) = (Vec::new(), table(body.values().len()));
+        Some(Self {
+            around,
+            word,
+            loop_writes,
+            cells,
+            incoming,
+            last_left: Rc::default(),
+            births,
+            clock: 0,
+        })
     }
 
     pub fn note_birth(&mut self, value: Value) {
@@ -73,8 +87,12 @@ impl<'a> Memory<'a> {
     }
 
     pub fn leave(&mut self, successors: impl Iterator<Item = Block>) {
-        let cells: Rc<[Cell]> = self.cells.as_slice().into();
+        let cells: Rc<[Cell]> = match self.cells.as_slice() {
+            same if *same == *self.last_left => Rc::clone(&self.last_left),
+            other => other.into(),
+        };
         successors.for_each(|block| self.incoming[block].push(Rc::clone(&cells)));
+        self.last_left = cells;
     }
 
     fn remember(&mut self, cell: Cell) {

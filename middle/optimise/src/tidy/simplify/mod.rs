@@ -7,7 +7,7 @@ mod constants;
 mod instructions;
 mod memory;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use uncol_ir::cfg::table;
@@ -70,7 +70,7 @@ struct Simplifier<'a> {
     /// Whether each condition holds, and the block below which that is known.
     truths: SecondaryMap<Value, Option<(bool, Block)>>,
     /// The visited blocks whose edges still lead to each block, with the period at their end.
-    arrivals: SecondaryMap<Block, SmallVec<[(Block, Period); 2]>>,
+    arrivals: PrimaryMap<Block, SmallVec<[(Block, Period); 2]>>,
     block: Block,
     period: Period,
     last_period: Period,
@@ -83,7 +83,7 @@ struct Simplifier<'a> {
 /// walk may find more.
 pub fn simplify(body: &mut Body, flow: &Flow, around: Option<Surroundings<'_>>) -> bool {
     let (values, blocks) = (body.values().len(), body.blocks.len());
-    let numbered = FxHashMap::with_capacity_and_hasher(body.insts().count(), FxBuildHasher);
+    let numbered = FxHashMap::with_capacity_and_hasher(body.size() - blocks, FxBuildHasher);
     let mut simplifier = Simplifier {
         memory: around.and_then(|around| Memory::new(around, body, flow)),
         body,
@@ -93,7 +93,7 @@ pub fn simplify(body: &mut Body, flow: &Flow, around: Option<Surroundings<'_>>) 
         captures: Vec::new(),
         numbered,
         truths: table(values),
-        arrivals: table(blocks),
+        arrivals: (0..blocks).map(|_| SmallVec::new()).collect(),
         block: Block::ENTRY,
         period: 0,
         last_period: 0,
@@ -118,10 +118,9 @@ impl Simplifier<'_> {
         }
         self.block = block;
         self.enter();
-        let insts = std::mem::take(&mut self.body.blocks[block].insts);
+        let mut insts = std::mem::take(&mut self.body.blocks[block].insts);
         let mut terminator = std::mem::take(&mut self.body.blocks[block].terminator);
-        self.output = Vec::with_capacity(insts.len());
-        for mut inst in insts {
+        for mut inst in insts.drain(..) {
             inst.op.for_each_operand_mut(|value| *value = self.aliases.resolve(*value));
             self.position = inst.position;
             if let Err(trap) = self.instruction(inst.result, inst.op) {
@@ -140,7 +139,12 @@ impl Simplifier<'_> {
             let successors = terminator.edges().iter().map(|edge| edge.block);
             memory.leave(successors.filter(|&next| !self.flow.retreats(block, next)));
         }
-        self.body.blocks[block].insts = std::mem::take(&mut self.output);
+        // The block keeps its own storage, unless that is mostly idle.
+        insts.append(&mut self.output);
+        if insts.capacity() > 2 * insts.len() + 8 {
+            insts.shrink_to_fit();
+        }
+        self.body.blocks[block].insts = insts;
         self.body.blocks[block].terminator = terminator;
     }
 
