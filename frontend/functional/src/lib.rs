@@ -6,12 +6,14 @@
 //! The core trusts its frontend: a program must be well typed, and nested no deeper than the
 //! stack allows. Runs of operators, arguments and `else if` arms are lists, so they do not nest.
 
+mod build;
 mod free;
 mod program;
 mod shapes;
 mod translate;
 mod types;
 
+pub use build::Helper;
 pub use program::{
     Clause, Effect, Expr, Guard, Lambda, LambdaId, Operation, Operator, Program, Statement,
     Strategy, Variable, VariableData, nowhere,
