@@ -1,12 +1,20 @@
 //! The frontends of the MiniML family. Each language has a folder, and a manual in `docs`.
 //!
-//! They share their tokens, operators and items (`syntax`), and the lookup of names (`scope`).
+//! They share their tokens, operators and items (`syntax`). MiniML, Sub and Ob also share their
+//! checker (`typed`).
 
+pub mod boa;
+pub mod comm;
+mod frontend;
 pub mod miniml;
-mod scope;
+pub mod ob;
+pub mod sub;
 mod syntax;
+mod typed;
 
-use uncol_functional::Operator;
+use uncol_functional::{Operator, Type};
+
+pub use crate::frontend::Frontend;
 
 /// How deep expressions and types may nest. The compiler's stack must have room for that many
 /// levels, which takes some megabytes.
@@ -16,7 +24,7 @@ pub const MAX_NESTING: usize = 2_000;
 /// so often that the text would not fit in memory.
 const MAX_PRINTED: usize = 64 << 20;
 
-/// The core's operator on two integers that is written `sign`.
+/// The core's operator that is written `sign`.
 fn operator(sign: &str) -> Option<Operator> {
     Some(match sign {
         "+" => Operator::Add,
@@ -25,8 +33,24 @@ fn operator(sign: &str) -> Option<Operator> {
         "/" => Operator::Divide,
         "=" => Operator::Equal,
         "<" => Operator::Less,
+        "%" => Operator::Remainder,
+        "<>" => Operator::NotEqual,
+        "<=" => Operator::LessOrEqual,
+        ">" => Operator::Greater,
+        ">=" => Operator::GreaterOrEqual,
+        "and" => Operator::And,
+        "or" => Operator::Or,
         _ => return None,
     })
+}
+
+/// The type of the operands of the operator `sign`, and that of its result.
+fn operand_types(sign: &str) -> (Type, Type) {
+    match sign {
+        "and" | "or" => (Type::BOOL, Type::BOOL),
+        "+" | "-" | "*" | "/" | "%" => (Type::INT, Type::INT),
+        _ => (Type::INT, Type::BOOL),
+    }
 }
 
 /// The parts if none is missing. Unlike `collect`, it visits them all, for their errors.

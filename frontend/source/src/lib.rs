@@ -10,6 +10,7 @@ mod file;
 mod hints;
 mod loader;
 mod render;
+mod scope;
 
 pub use compiled::{Compiled, Prototype};
 pub use decode::decode;
@@ -18,3 +19,4 @@ pub use file::{FileId, Location, SourceFile, Sources, Span, TooLarge};
 pub use hints::{closest, stray_character};
 pub use loader::{LoadError, Loaded, Loader, MemoryLoader};
 pub use render::{Colour, render};
+pub use scope::{Mark, Scope};

@@ -1,34 +1,14 @@
 //! The syntax of MiniML.
 
-use uncol_source::Span;
+use crate::syntax::{Grammar, Level, Lexicon, Parsed, Parser};
+use crate::typed::{Form, TypeKind, TypedGrammar};
 
-use crate::syntax::{self, Grammar, Level, Lexicon, Parsed, Parser};
-
-pub(super) type Expr<'s> = syntax::Expr<'s, Box<Fun<'s>>>;
-
-/// `fun name (parameter : parameter_type) : result_type is body`
-pub(super) struct Fun<'s> {
-    pub name: &'s str,
-    pub parameter: &'s str,
-    pub parameter_type: TypeExpr,
-    pub result_type: TypeExpr,
-    pub result_span: Span,
-    pub body: Expr<'s>,
-}
-
-pub(super) enum TypeExpr {
-    Int,
-    Bool,
-    Arrow(Box<TypeExpr>, Box<TypeExpr>),
-}
-
-const FUN_FORM: &str = "a function is written `fun f (x : int) : int is ...`";
 const NO_COMMENTS: &str = "MiniML has no comments";
 
 pub(super) struct MiniMl;
 
 impl<'s> Grammar<'s> for MiniMl {
-    type Form = Box<Fun<'s>>;
+    type Form = Form<'s>;
 
     const LEXICON: &'static Lexicon = &Lexicon {
         words: &["bool", "else", "false", "fun", "if", "int", "is", "let", "then", "true"],
@@ -59,7 +39,7 @@ impl<'s> Grammar<'s> for MiniMl {
                                            and recursion come from `fun f (x : int) : int is ...`";
 
     fn form(parser: &mut Parser<'s>) -> Parsed<Option<Self::Form>> {
-        parser.accept("fun").map(|_| function(parser)).transpose()
+        parser.accept("fun").map(|_| Self::named_function(parser)).transpose()
     }
 
     fn expression_advice(parser: &Parser<'s>) -> &'static str {
@@ -70,45 +50,11 @@ impl<'s> Grammar<'s> for MiniMl {
     }
 }
 
-fn function<'s>(parser: &mut Parser<'s>) -> Parsed<Box<Fun<'s>>> {
-    let colon = |parser: &mut Parser<'s>, what| {
-        parser.accept(":").ok_or_else(|| parser.expected(what, FUN_FORM))
-    };
-    let name = parser.name("the function's name", FUN_FORM)?;
-    parser.expect("(", FUN_FORM)?;
-    let parameter = parser.name("the parameter's name", FUN_FORM)?;
-    colon(parser, "`:` and the parameter's type")?;
-    let parameter_type = type_expr(parser)?;
-    parser.expect(")", "a function has one parameter; nest functions for more")?;
-    colon(parser, "`:` and the result's type")?;
-    let result_start = parser.peek().span;
-    let result_type = type_expr(parser)?;
-    let result_span = parser.since(result_start);
-    parser.expect("is", FUN_FORM)?;
-    let body = MiniMl::expression(parser)?;
-    Ok(Box::new(Fun { name, parameter, parameter_type, result_type, result_span, body }))
-}
+impl<'s> TypedGrammar<'s> for MiniMl {
+    const TYPE_ADVICE: &'static str =
+        "the types are `int`, `bool` and those of functions, as `int -> bool`";
 
-fn type_expr(parser: &mut Parser<'_>) -> Parsed<TypeExpr> {
-    parser.nested(|parser| {
-        let left = type_atom(parser)?;
-        if parser.accept("->").is_none() {
-            return Ok(left);
-        }
-        Ok(TypeExpr::Arrow(Box::new(left), Box::new(type_expr(parser)?)))
-    })
-}
-
-fn type_atom(parser: &mut Parser<'_>) -> Parsed<TypeExpr> {
-    if parser.accept("int").is_some() {
-        Ok(TypeExpr::Int)
-    } else if parser.accept("bool").is_some() {
-        Ok(TypeExpr::Bool)
-    } else if let Some(open) = parser.accept("(") {
-        let inner = type_expr(parser)?;
-        parser.close(")", open).map(|_| inner)
-    } else {
-        let advice = "the types are `int`, `bool` and those of functions, as `int -> bool`";
-        Err(parser.expected_word("a type", &["int", "bool"], advice))
+    fn own_type(_: &mut Parser<'s>) -> Parsed<Option<TypeKind<'s>>> {
+        Ok(None)
     }
 }

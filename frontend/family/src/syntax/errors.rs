@@ -12,6 +12,14 @@ pub(super) fn too_large(span: Span) -> Box<Diagnostic> {
     Box::new(error)
 }
 
+pub(crate) fn too_deep(span: Span) -> Box<Diagnostic> {
+    let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
+    let error = Diagnostic::error(span, message)
+        .label("too deep")
+        .note("give the inner parts definitions of their own");
+    Box::new(error)
+}
+
 impl Parser<'_> {
     /// The error for a next token that is not `what` was due.
     pub fn expected(&self, what: &str, advice: &str) -> Box<Diagnostic> {
@@ -103,14 +111,6 @@ impl Parser<'_> {
             .label("the second comparison")
             .also(earlier, "the first")
             .note(format!("for `a < b < c`, write `{both}`"));
-        Box::new(error)
-    }
-
-    pub(super) fn too_deep(&self) -> Box<Diagnostic> {
-        let message = format!("this is nested deeper than the limit of {MAX_NESTING} levels");
-        let error = Diagnostic::error(self.peek().span, message)
-            .label("too deep")
-            .note("give the inner parts definitions of their own");
         Box::new(error)
     }
 }

@@ -82,6 +82,11 @@ pub(crate) trait Grammar<'s>: Sized {
         Ok(left)
     }
 
+    /// The operand of a prefix operator that is looser than the level `loosest`.
+    fn prefixed(parser: &mut Parser<'s>, loosest: usize) -> Parsed<Box<Expr<'s, Self::Form>>> {
+        parser.nested(|parser| Self::operations(parser, loosest)).map(Box::new)
+    }
+
     fn operand(parser: &mut Parser<'s>) -> Parsed<Expr<'s, Self::Form>> {
         let first = parser.peek().span;
         let kind = if let Some(form) = Self::form(parser)? {

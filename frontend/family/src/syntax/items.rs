@@ -35,6 +35,11 @@ impl<'s> Parser<'s> {
         Ok(())
     }
 
+    /// Whether the next token is the first of the file, or follows `;;`.
+    pub(super) fn follows_item_end(&self) -> bool {
+        self.tokens[..self.next].last().is_none_or(|last| last.kind == Kind::Fixed(";;"))
+    }
+
     /// Skips the item that began at the token `start`. Gives the names that it may have defined.
     fn skip_item(&mut self, start: usize) -> Vec<&'s str> {
         while !matches!(self.advance().kind, Kind::Fixed(";;") | Kind::End) {}

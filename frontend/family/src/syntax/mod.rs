@@ -4,6 +4,7 @@
 //! operators, and the rules in which it differs. Its rules read tokens through a [`Parser`], and
 //! put the forms that only it has in [`ExprKind::Own`].
 
+mod blocks;
 mod errors;
 mod grammar;
 mod items;
@@ -11,8 +12,10 @@ mod lexer;
 mod parser;
 mod tree;
 
+pub(crate) use blocks::{Block, Blocks};
+pub(crate) use errors::too_deep;
 pub(crate) use grammar::{Grammar, Level};
 pub(crate) use items::items;
 pub(crate) use lexer::{Comment, Kind, Lexicon, Token};
 pub(crate) use parser::{Parsed, Parser};
-pub(crate) use tree::{Arm, Expr, ExprKind, Item, Operation};
+pub(crate) use tree::{Arm, Expr, ExprKind, Item, Label, Operation};

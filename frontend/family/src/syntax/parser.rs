@@ -2,7 +2,7 @@
 
 use uncol_source::{Diagnostic, FileId, Sources, Span};
 
-use super::{Expr, ExprKind, Kind, Lexicon, Token, errors};
+use super::{Expr, ExprKind, Kind, Label, Lexicon, Token, errors};
 use crate::MAX_NESTING;
 
 pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -64,6 +64,10 @@ impl<'s> Parser<'s> {
         Ok(self.spelling(token))
     }
 
+    pub fn label(&mut self, advice: &str) -> Parsed<Label<'s>> {
+        Ok(Label { span: self.peek().span, name: self.name("a label", advice)? })
+    }
+
     /// Takes the bracket that closes the one at `open`.
     pub fn close(&mut self, bracket: &'static str, open: Span) -> Parsed<Span> {
         let advice = if bracket == ")" { "close the parenthesis" } else { "close the bracket" };
@@ -97,7 +101,7 @@ impl<'s> Parser<'s> {
     /// Parses one level deeper. Every cycle among the rules of a grammar must pass through here.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth > MAX_NESTING {
-            return Err(self.too_deep());
+            return Err(errors::too_deep(self.peek().span));
         }
         self.depth += 1;
         let result = parse(self);

@@ -40,3 +40,10 @@ pub(crate) struct Arm<'s, F> {
     pub condition: Expr<'s, F>,
     pub result: Expr<'s, F>,
 }
+
+/// The name of a field or a method, where it is written.
+#[derive(Clone, Copy)]
+pub(crate) struct Label<'s> {
+    pub name: &'s str,
+    pub span: Span,
+}

@@ -1,14 +1,15 @@
 //! The names in scope, with what a checker knows of each.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use uncol_source::{Diagnostic, Span};
+
+use crate::{Diagnostic, Span};
 
 /// Seeking a suggestion takes a look at every name, so only the first errors get one.
 const MAX_SUGGESTIONS: usize = 100;
 
-/// It owns its names, so it can outlive one source and serve the next.
+/// Names with their meanings. It owns its names, so it can outlive one source and serve the next.
 #[derive(Clone, Debug)]
-pub(crate) struct Scope<T> {
+pub struct Scope<T> {
     visible: FxHashMap<String, T>,
     /// Each binding in order, with the one that it hides.
     hidden: Vec<(String, Option<T>)>,
@@ -18,7 +19,7 @@ pub(crate) struct Scope<T> {
 
 /// A state of a [`Scope`] to go back to.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark(usize);
+pub struct Mark(usize);
 
 impl<T> Default for Scope<T> {
     fn default() -> Self {
@@ -27,15 +28,18 @@ impl<T> Default for Scope<T> {
 }
 
 impl<T> Scope<T> {
+    /// What `name` means here.
     pub fn get(&self, name: &str) -> Option<&T> {
         self.visible.get(name)
     }
 
+    /// Gives `name` a meaning, which hides any that it had.
     pub fn bind(&mut self, name: &str, meaning: T) {
         let outer = self.visible.insert(name.to_owned(), meaning);
         self.hidden.push((name.to_owned(), outer));
     }
 
+    /// The present state.
     pub fn mark(&self) -> Mark {
         Mark(self.hidden.len())
     }

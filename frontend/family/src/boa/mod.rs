@@ -1,0 +1,67 @@
+//! Boa: dynamically typed objects without classes. `docs/boa.md` describes the language.
+//!
+//! Only syntax can be wrong, so checking a phrase is putting it into the core. Where the form of an
+//! expression tells what it gives, that is neither boxed nor tested.
+
+mod expression;
+mod grammar;
+mod objects;
+mod printing;
+mod runtime;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use uncol_functional::{Expr, Program, Statement, Variable, nowhere};
+use uncol_source::{Compiled, Diagnostic, FileId, Scope, Sources};
+
+use self::expression::Known;
+use self::runtime::Runtime;
+use crate::Frontend;
+use crate::syntax::{Item, items};
+
+/// The frontend before any phrase.
+pub fn frontend() -> impl Frontend {
+    let mut program = Program::default();
+    let runtime = Runtime::declare(&mut program);
+    Builder { program, runtime, scope: Scope::default(), labels: Labels::default(), this: None }
+}
+
+/// Compiles `file` to high IR.
+pub fn compile(sources: &Sources, file: FileId) -> Compiled {
+    frontend().compile(sources, file)
+}
+
+/// The variables that hold the labels at run time.
+type Labels = IndexMap<String, Variable, FxBuildHasher>;
+
+#[derive(Clone)]
+struct Builder {
+    program: Program,
+    runtime: Runtime,
+    scope: Scope<(Variable, Known)>,
+    labels: Labels,
+    /// Within a function, the variable for its `this`, and whether that has been used.
+    this: Option<(Variable, bool)>,
+}
+
+impl Frontend for Builder {
+    fn check(&mut self, sources: &Sources, file: FileId) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for Item { name, value } in items::<grammar::Boa>(sources, file, &mut errors) {
+            let Some(value) = value else { continue };
+            let (variable, expr) = self.define(name, &value);
+            let heading = name.map(|name| Statement::WriteText(format!("{name} = ")));
+            let write = self.runtime.write.call([variable.into(), Expr::Int(0)], value.span);
+            let line = [Statement::Run(write), Statement::WriteText("\n".to_owned())];
+            let statements =
+                [Statement::Define(variable, expr)].into_iter().chain(heading).chain(line);
+            self.program.statements.extend(statements.map(|it| (it, value.span)));
+        }
+        errors
+    }
+
+    fn into_program(mut self, file: FileId) -> Program {
+        self.runtime.define(&mut self.program, &self.labels, nowhere(file));
+        self.program
+    }
+}
