@@ -44,7 +44,8 @@ pub struct Bars {
     title: String,
     axis: Axis,
     series: Vec<String>,
-    rows: Vec<(String, Vec<Bar>)>,
+    /// A label, the series of the first bar, and the bars.
+    rows: Vec<(String, usize, Vec<Bar>)>,
     is_stacked: bool,
     mark: Option<(f64, String)>,
 }
@@ -73,7 +74,22 @@ impl Bars {
 
     /// Adds a row, with a value for each series.
     pub fn row(&mut self, label: &str, values: impl IntoIterator<Item = impl Into<Bar>>) {
-        self.rows.push((label.to_owned(), values.into_iter().map(Into::into).collect()));
+        self.row_from(0, label, values);
+    }
+
+    /// Adds a row whose bars start with the series of the number `first`.
+    pub fn row_from(
+        &mut self,
+        first: usize,
+        label: &str,
+        values: impl IntoIterator<Item = impl Into<Bar>>,
+    ) {
+        self.rows.push((label.to_owned(), first, values.into_iter().map(Into::into).collect()));
+    }
+
+    /// Adds a row with one bar, in the colour of the `series` with that number.
+    pub fn row_of(&mut self, series: usize, label: &str, value: impl Into<Bar>) {
+        self.row_from(series, label, [value]);
     }
 
     /// The chart.
@@ -81,15 +97,16 @@ impl Bars {
         let mut canvas = Canvas::new(&self.title);
         let top =
             canvas.legend(Canvas::TOP, &self.series) + if self.mark.is_some() { 22.0 } else { 0.0 };
-        let widest = self.rows.iter().map(|(label, _)| text_width(label, Style::PLAIN.size));
+        let widest = self.rows.iter().map(|(label, ..)| text_width(label, Style::PLAIN.size));
         let left = MARGIN + 12.0 + widest.fold(0.0, f64::max).min(380.0);
         let right = WIDTH - MARGIN - 56.0;
-        let ends = self.rows.iter().flat_map(|(_, bars)| self.spans(bars)).flatten();
+        let ends = self.rows.iter().flat_map(|(.., bars)| self.spans(bars)).flatten();
         let ends =
             ends.flat_map(|(_, end)| [end.low, end.high]).chain(self.mark.iter().map(|it| it.0));
         let scale = self.axis.fit(ends, left, right);
 
-        let lanes = if self.is_stacked { 1 } else { self.series.len().max(1) } as f64;
+        let most = self.rows.iter().map(|(.., bars)| bars.len()).fold(1, usize::max);
+        let lanes = if self.is_stacked { 1.0 } else { most as f64 };
         let thickness = (330.0 / (lanes * self.rows.len() as f64)).clamp(17.0, 34.0);
         let pitch = lanes * thickness + if lanes > 1.0 { 14.0 } else { 7.0 };
         let bottom = top + pitch * self.rows.len() as f64;
@@ -107,19 +124,19 @@ impl Bars {
             canvas.text((scale.at(*value), top - 15.0), label, Style::CENTRED.minor());
         }
 
-        for (index, (label, bars)) in self.rows.iter().enumerate() {
+        for (index, (label, first, bars)) in self.rows.iter().enumerate() {
             let middle = top + pitch * (index as f64 + 0.5);
             canvas.text((left - 12.0, middle), label, Style::RIGHT);
             for (series, span) in self.spans(bars).into_iter().enumerate() {
-                let lane = if self.is_stacked { 0.0 } else { series as f64 };
-                let y = middle + thickness * (lane + 0.5 - lanes / 2.0);
+                let lane = series as f64 + 0.5 - bars.len() as f64 / 2.0;
+                let y = if self.is_stacked { middle } else { middle + thickness * lane };
                 let Some((start, end)) = span else {
                     canvas.text((scale.at(0.0) + 6.0, y), "not measured", Style::PLAIN.minor());
                     continue;
                 };
                 let (from, to) = (scale.at(start), scale.at(end.value));
                 let size = ((to - from).abs(), thickness - 2.0);
-                canvas.rectangle((from.min(to), y - size.1 / 2.0), size, colour(series));
+                canvas.rectangle((from.min(to), y - size.1 / 2.0), size, colour(first + series));
                 if end.low < end.high {
                     let (low, high) = (scale.at(end.low), scale.at(end.high));
                     canvas.line(&[(low, y - 4.0), (low, y + 4.0), (low, y), (high, y)], INK, 1.4);

@@ -124,7 +124,7 @@ fn measure<'a>(
         let artefact = lab.build(program, &route.target, OptLevel::O2)?;
         let run = artefact.run().args(route.flag);
         // A first run finds a missing emulator, and fills the caches.
-        run.checked()?;
+        artefact.checked(run.clone())?;
         Ok((run, lab.code_size(&artefact)?))
     };
     let (mut runs, mut ready) = (Vec::new(), Vec::new());
@@ -141,12 +141,13 @@ fn measure<'a>(
     let columns = ["way", "target", "time", "slowdown", "bytes of program", "bytes of runtime"];
     let mut table = Table::new(format!("Running `{}`", program.name), columns);
     let title = format!("The slowdown of {}", program.name);
-    let mut bars = Bars::new(&title, Axis::linear(&against).unit("×"));
+    let mut bars =
+        Bars::new(&title, Axis::linear(&against).unit("×")).series(Way::ALL.map(Way::name));
     let mut measured = Vec::new();
     for (&(route, size), timing) in ready.iter().zip(&timings) {
         let (way, slowdown) = (route.way.name(), timing.over(&timings[0]));
         table.row(cells![way, &route.target, timing, slowdown, size.program, size.runtime]);
-        bars.row(&format!("{way}: {}", route.target), [slowdown]);
+        bars.row_of(route.way as usize, &route.target, slowdown);
         measured.push(Measured { route, size, slowdown });
     }
     findings.figure(bars.draw());

@@ -12,7 +12,7 @@ use std::thread;
 
 use anyhow::{Context, Result, ensure};
 
-pub use self::lines::{code_lines, code_lines_under};
+pub use self::lines::{code_files, code_lines, code_lines_under, code_tokens};
 pub use self::programs::{Language, Program, languages};
 pub use self::run::{Outcome, Run, tool};
 pub use self::toolchain::{Artefact, CodeSize};
@@ -20,6 +20,9 @@ use crate::statistics::Timing;
 
 /// The seed of every run, which the recorded outputs of the examples assume too.
 pub const SEED: u64 = 1;
+
+/// The target on which [`Artefact::instructions`] has the most room.
+pub const COUNTING_BOARD: &str = "rv32-virt";
 
 /// A path from the project's top folder.
 pub fn project(path: impl AsRef<Path>) -> PathBuf {
@@ -35,6 +38,18 @@ pub enum Absent {
     Tool(String),
     /// The program does not suit the target or the experiment.
     Unfit(String),
+}
+
+impl Absent {
+    /// The same `error`, saying which `program` it is about. What is absent stays so.
+    pub fn naming(error: anyhow::Error, program: &str) -> anyhow::Error {
+        match error.downcast_ref() {
+            Some(Self::Unfit(why)) if !why.contains(program) => {
+                Self::Unfit(format!("`{program}`: {why}")).into()
+            }
+            _ => error.context(program.to_owned()),
+        }
+    }
 }
 
 impl Display for Absent {
@@ -93,7 +108,11 @@ impl Lab {
     }
 
     /// Does `work` on all `items` with all processors, and keeps their order. Not for timing.
-    pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    pub fn map<'a, T: Sync, R: Send>(
+        &self,
+        items: &'a [T],
+        work: impl Fn(&'a T) -> R + Sync,
+    ) -> Vec<R> {
         let next = AtomicUsize::new(0);
         let worker = || {
             let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));

@@ -90,6 +90,17 @@ impl Lab {
         Ok(programs.filter(|it| languages.iter().any(|&language| it.is_in(language))).collect())
     }
 
+    /// At most so many examples of each language, evenly spread over its list.
+    pub fn sample(&self, most: usize) -> Result<Vec<Program>> {
+        let (examples, mut sample) = (self.examples()?, Vec::new());
+        for language in languages() {
+            let own: Vec<&Program> = examples.iter().filter(|it| it.is_in(language)).collect();
+            let count = most.min(own.len());
+            sample.extend((0..count).map(|at| own[(2 * at + 1) * own.len() / (2 * count)].clone()));
+        }
+        Ok(sample)
+    }
+
     /// The examples with these file `names`, and then the user's programs.
     pub fn programs(&self, names: &[&str]) -> Result<Vec<Program>> {
         let examples = names.iter().map(|name| Program::recorded(project("examples").join(name)));
@@ -100,6 +111,8 @@ impl Lab {
         let input = beside(path, "in").unwrap_or_default();
         let mut program = Program::new(std::path::absolute(path)?, input, "");
         program.is_own = true;
+        // In the report's texts a backtick would start code, so its look-alike stands in.
+        program.name = program.name.replace('`', "ˋ");
         let artefact = self.build(&program, uncol::targets::DEFAULT, OptLevel::O0)?;
         let outcome = artefact.run().unchecked()?;
         program.expected = outcome.output.clone();

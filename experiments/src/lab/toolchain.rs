@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use uncol::{Emit, OptLevel};
 use uncol_ir::Module;
 
-use super::{Absent, Lab, Program, Run, SEED};
+use super::{Absent, Lab, Outcome, Program, Run, SEED};
 
 /// A program, built for one target.
 #[derive(Clone, Debug)]
@@ -46,10 +46,31 @@ impl Lab {
     /// Compiles `program`. It is [`Absent`] if a tool is missing, or the target lacks a feature
     /// or the room that the program needs.
     pub fn build(&self, program: &Program, target: &str, level: OptLevel) -> Result<Artefact> {
+        let artefact = self.place(program, target, level)?;
+        self.emit(&program.path, target, level, "exe", &artefact.path)?;
+        Ok(artefact)
+    }
+
+    /// Compiles `program` with the driver's library, which alone can leave out a `pass`.
+    pub fn build_without(
+        &self,
+        program: &Program,
+        target: &str,
+        level: OptLevel,
+        pass: Option<&str>,
+    ) -> Result<Artefact> {
+        let (artefact, mut checked) = (self.place(program, target, level)?, program.check()?);
+        pass.into_iter().for_each(|pass| checked.skip_pass(pass));
+        let bytes = checked.emit(&*uncol::targets::named(target)?, Emit::Exe, level)?;
+        std::fs::write(&artefact.path, bytes).context("cannot write a scratch file")?;
+        Ok(artefact)
+    }
+
+    /// An artefact whose file is still to be written.
+    fn place(&self, program: &Program, target: &str, level: OptLevel) -> Result<Artefact> {
         let name = Path::new(program.path.file_stem().unwrap_or_default());
         let name = name.with_added_extension(uncol::targets::named(target)?.extension());
         let path = self.scratch(&name.to_string_lossy())?;
-        self.emit(&program.path, target, level, "exe", &path)?;
         Ok(Artefact {
             path,
             target: target.to_owned(),
@@ -67,6 +88,11 @@ impl Lab {
             path = self.scratch("program.o")?;
             self.emit(&program.path, target, *level, "obj", &path)?;
         }
+        self.code_size_of(&path)
+    }
+
+    /// The same for any bytecode or ELF file.
+    pub fn code_size_of(&self, path: &Path) -> Result<CodeSize> {
         let report = self.uncol().args(["inspect", "--json"]).arg(path).checked()?.output;
         let report: serde_json::Value = serde_json::from_slice(&report)?;
         let part = |name| report["code_size"][name].as_u64().context("inspect gives no code size");
@@ -120,9 +146,26 @@ impl Artefact {
         run.input(self.program.input.clone()).expect(self.program.expected.clone())
     }
 
+    /// Does one of its runs as [`Run::checked`] does, but a program that is right until a board
+    /// has no memory left is [`Absent`].
+    pub fn checked(&self, run: Run) -> Result<Outcome> {
+        let outcome = run.unchecked()?;
+        let is_exhausted =
+            ["out of memory", "stack overflow"].iter().any(|it| outcome.errors.contains(it));
+        if outcome.status == 3
+            && is_exhausted
+            && self.program.expected.starts_with(&outcome.output)
+            && uncol::targets::named(&self.target)?.board().is_some()
+        {
+            let Self { program, target, .. } = self;
+            bail!(Absent::Unfit(format!("`{}`: `{target}` has too little memory", program.name)));
+        }
+        run.check(&outcome).map(|()| outcome)
+    }
+
     /// The exact number of instructions in a checked run, on a board's simulator.
     pub fn instructions(&self) -> Result<u64> {
-        let errors = self.run().env("UNCOL_COUNT_INSTRUCTIONS", 1).checked()?.errors;
+        let errors = self.checked(self.run().env("UNCOL_COUNT_INSTRUCTIONS", 1))?.errors;
         let count = errors.lines().last().and_then(|line| line.strip_suffix(" instructions"));
         let count = count.and_then(|count| count.parse().ok());
         count.with_context(|| format!("`{}` does not count instructions", self.target))

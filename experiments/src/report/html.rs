@@ -87,10 +87,10 @@ fn block(block: &Block) -> String {
     match block {
         Block::Paragraph(text) => format!("<p>{}</p>\n", prose(text)),
         Block::Figure(svg) => format!("<figure>{svg}</figure>\n"),
+        Block::Table(it) if it.rows.is_empty() => String::new(),
         Block::Table(it) => folded(&it.title, it.rows.len() <= OPEN_ROWS, &table(it)),
-        Block::Listing { title, text } => {
-            let is_short = text.lines().count() <= 2 * OPEN_ROWS;
-            folded(title, is_short, &format!("<pre>{}</pre>", escape(text)))
+        Block::Listing { title, text, is_open } => {
+            folded(title, *is_open, &format!("<pre>{}</pre>", escape(text)))
         }
     }
 }

@@ -17,6 +17,9 @@ use crate::chart::Svg;
 use crate::lab::Absent;
 use crate::statistics::Estimate;
 
+/// A listing with more lines than this is folded, so that the figures stay in view.
+const OPEN_LINES: usize = 32;
+
 /// What the data say of a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -75,7 +78,7 @@ enum Block {
     Paragraph(String),
     Figure(Svg),
     Table(Table),
-    Listing { title: String, text: String },
+    Listing { title: String, text: String, is_open: bool },
 }
 
 /// The results of an experiment, in the order that the report shows them. All texts are plain,
@@ -105,7 +108,14 @@ impl Findings {
 
     /// Adds a piece of code or of output.
     pub fn listing(&mut self, title: impl Into<String>, text: impl Into<String>) {
-        self.blocks.push(Block::Listing { title: title.into(), text: text.into() });
+        let (title, text) = (title.into(), text.into());
+        let is_open = text.lines().count() <= OPEN_LINES;
+        self.blocks.push(Block::Listing { title, text, is_open });
+    }
+
+    /// The same, but folded however short it is.
+    pub fn folded_listing(&mut self, title: impl Into<String>, text: impl Into<String>) {
+        self.blocks.push(Block::Listing { title: title.into(), text: text.into(), is_open: false });
     }
 
     /// Gives the verdict on a `claim` of a few words, with the figures that decide it.
@@ -119,11 +129,15 @@ impl Findings {
             Ok(value) => return Ok(Some(value)),
             Err(error) => error,
         };
-        let absent = error.downcast::<Absent>()?;
+        self.note(error.downcast()?);
+        Ok(None)
+    }
+
+    /// Reports, once, what could not be measured.
+    pub fn note(&mut self, absent: Absent) {
         if !self.absent.contains(&absent) {
             self.absent.push(absent);
         }
-        Ok(None)
     }
 
     fn figures(&self) -> impl Iterator<Item = &Svg> {
