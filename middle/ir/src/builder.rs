@@ -32,6 +32,7 @@ impl<'m> FunctionBuilder<'m> {
 
     /// Goes on with a body that exists, at the end of its entry block.
     pub fn resume(module: &'m mut Module, function: FuncId, body: Body) -> Self {
+        crate::whereabouts::note(module, &module.functions[function]);
         let position = module.functions[function].position;
         Self { module, body, position, function, current: Block::ENTRY }
     }

@@ -20,6 +20,7 @@ mod target;
 pub mod text;
 mod types;
 mod verify;
+pub mod whereabouts;
 
 pub use builder::FunctionBuilder;
 pub use frame::{FrameLayout, Slot, SlotData, SlotKind};

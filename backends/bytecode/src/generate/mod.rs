@@ -76,6 +76,7 @@ fn compile_function(
     data: &Data,
     places: &Places,
 ) -> Result<Function, CompileError> {
+    uncol_ir::whereabouts::note(module, function);
     let name = function.name.clone();
     let params = function.signature.params.len() as u32;
     let place = places.of(function.position);

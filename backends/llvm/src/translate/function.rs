@@ -27,6 +27,7 @@ pub(super) struct Translator<'a, 'c> {
 
 /// Gives the function `id` the translation of `body`.
 pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body) -> Result<()> {
+    uncol_ir::whereabouts::note(unit.module, &unit.module.functions[id]);
     let function = &unit.module.functions[id];
     let start = unit.context.append_basic_block(unit.functions[id], "");
     unit.builder.position_at_end(start);

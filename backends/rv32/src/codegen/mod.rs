@@ -117,6 +117,7 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
             emitted.push(None);
             continue;
         };
+        uncol_ir::whereabouts::note(module, function);
         let name = &function.name;
         let selected = select::select(module, body, function.is_exported(), &names)
             .map_err(|it| it.in_symbol(name))?;

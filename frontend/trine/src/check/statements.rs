@@ -21,6 +21,9 @@ impl<'a> Checker<'a> {
 
     /// What `statement` does, unless that is nothing or it has an error.
     fn statement(&mut self, statement: &'a ast::Stmt, scope: ScopeId) -> Option<StmtKind> {
+        let file = &self.input.sources[statement.span.file];
+        let line = file.location(statement.span.start).line;
+        uncol_ir::whereabouts::note_source(file.name(), Some(line));
         use ast::StmtKind as Written;
         self.count_code(scope, statement.span);
         Some(match &statement.kind {

@@ -19,6 +19,7 @@ pub fn size(body: &Body) -> usize {
 /// Lets `change` work on the body of `id`, if it has one, beside the rest of the module.
 pub fn with_body(module: &mut Module, id: FuncId, change: impl FnOnce(&mut Module, &mut Body)) {
     if let Some(mut body) = module.functions[id].body.take() {
+        uncol_ir::whereabouts::note(module, &module.functions[id]);
         change(module, &mut body);
         module.functions[id].body = Some(body);
     }
@@ -36,7 +37,10 @@ pub fn with_bodies<T: Send>(
     let outcomes = parallel::map(
         taken.iter_mut().collect(),
         |(_, body)| body.size(),
-        |(id, body)| (*id, change(module, *id, body)),
+        |(id, body)| {
+            uncol_ir::whereabouts::note(module, &module.functions[*id]);
+            (*id, change(module, *id, body))
+        },
     );
     taken.into_iter().for_each(|(id, body)| module.functions[id].body = Some(body));
     outcomes
