@@ -4,12 +4,20 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use uncol_source::{LoadError, Loaded, Loader, SourceFile};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::describe;
 use crate::input::read_at_most;
+use crate::sandbox::Fence;
 
 /// What the names of bundled files start with.
 const BUNDLED: &str = "<library>/";
+
+/// The most that a program's includes may read from disk in all.
+const MAX_TOTAL_BYTES: usize = SourceFile::MAX_BYTES;
+
+const OUTSIDE: &str = "the sandbox allows only files in the source's folder, \
+                       the `-I` folders and the bundled library";
 
 /// A file on disk that a program is made from.
 #[derive(Clone, Debug)]
@@ -34,12 +42,29 @@ impl Origin {
 pub(crate) struct Includes<'a> {
     folders: &'a [PathBuf],
     known: Vec<Origin>,
+    fence: Option<Fence>,
+    bytes_read: usize,
 }
 
 impl<'a> Includes<'a> {
-    pub fn new(main: &Path, folders: &'a [PathBuf]) -> Self {
+    pub fn new(main: &Path, folders: &'a [PathBuf], is_sandboxed: bool) -> Self {
         let known = vec![Origin::new(main, main.file_name().unwrap_or_default().as_ref())];
-        Self { folders, known }
+        let fence = is_sandboxed.then(|| Fence::new(main, folders));
+        Self { folders, known, fence, bytes_read: 0 }
+    }
+
+    /// Where `path` is sought when `file` includes it, each with its portable name. An editor and
+    /// a file system need not agree on whether `å` is one character or two.
+    fn candidates(&self, path: &str, file: &Origin) -> Vec<(PathBuf, PathBuf)> {
+        let mut spellings = vec![path.to_owned(), path.nfc().collect(), path.nfd().collect()];
+        spellings.dedup();
+        let folder_of = |file| Path::parent(file).unwrap_or(file);
+        let beside = (folder_of(&file.path), folder_of(&file.portable));
+        let others = self.folders.iter().map(|folder| (folder.as_path(), Path::new("")));
+        let within = |(folder, portable): (&Path, &Path)| -> Vec<_> {
+            spellings.iter().map(|it| (folder.join(it), portable.join(path))).collect()
+        };
+        std::iter::once(beside).chain(others).flat_map(within).collect()
     }
 
     /// The main file, and all that it has included from disk.
@@ -63,14 +88,25 @@ impl<'a> Includes<'a> {
 
 impl Loader for Includes<'_> {
     fn load(&mut self, path: &str, including: &str) -> Result<Loaded, LoadError> {
+        let mut failure = LoadError::NotFound;
         // A bundled file lies beside the other bundled files only.
         if let Some(file) = self.known.iter().find(|file| file.name == including) {
-            let beside = |file: &Path| file.parent().unwrap_or(file).join(path);
-            let first = (beside(&file.path), beside(&file.portable));
-            let others = self.folders.iter().map(|folder| (folder.join(path), path.into()));
-            for (candidate, portable) in std::iter::once(first).chain(others) {
-                match read_at_most(&candidate, SourceFile::MAX_BYTES + 1) {
+            for (candidate, portable) in self.candidates(path, file) {
+                if self.fence.as_ref().is_some_and(|fence| !fence.admits(&candidate)) {
+                    failure = LoadError::Unreadable(OUTSIDE.to_owned());
+                    continue;
+                }
+                let room = MAX_TOTAL_BYTES - self.bytes_read;
+                match read_at_most(&candidate, room + 1) {
+                    Ok(bytes) if bytes.len() > room => {
+                        self.bytes_read = MAX_TOTAL_BYTES;
+                        return Err(LoadError::Unreadable(format!(
+                            "the included files pass the limit of {} MiB in all",
+                            MAX_TOTAL_BYTES >> 20
+                        )));
+                    }
                     Ok(bytes) => {
+                        self.bytes_read += bytes.len();
                         let name = self.name_of(Origin::new(&candidate, &portable));
                         return Ok(Loaded { name, bytes, is_bundled: false });
                     }
@@ -81,7 +117,7 @@ impl Loader for Includes<'_> {
                 }
             }
         }
-        let text = uncol_runtime::bundled(path).ok_or(LoadError::NotFound)?;
+        let text = uncol_runtime::bundled(path).ok_or(failure)?;
         Ok(Loaded { name: format!("{BUNDLED}{path}"), bytes: text.into(), is_bundled: true })
     }
 }

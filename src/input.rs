@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use crate::error::describe;
 use crate::includes::Includes;
 use crate::languages::{self, Language};
-use crate::{Emit, Error, Program, Result, RunOptions, Streams, Target, output, stage, targets};
+use crate::{
+    Emit, Error, Program, Result, RunOptions, Streams, Target, output, sandbox, stage, targets,
+};
 
 /// The size of the largest IR file or executable. Sources have a lower limit.
 const MAX_BYTES: usize = 1 << 30;
@@ -17,17 +19,31 @@ const MAX_BYTES: usize = 1 << 30;
 pub struct Input {
     path: PathBuf,
     bytes: Vec<u8>,
+    pub(crate) is_sandboxed: bool,
 }
 
 impl Input {
     /// Contents that need not be on disk. Includes are sought beside `path`.
     pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { path: path.into(), bytes: bytes.into() }
+        Self { path: path.into(), bytes: bytes.into(), is_sandboxed: false }
+    }
+
+    /// Says whether the input is kept in the sandbox. Whatever is then compiled from it or run of it
+    /// can use no files, commands or C, and it can include only from its own folder, the include
+    /// folders and the bundled library.
+    #[must_use]
+    pub fn sandboxed(self, is_sandboxed: bool) -> Self {
+        Self { is_sandboxed, ..self }
     }
 
     /// Reads a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let too_large =
+            || Error::invalid(format!("`{}` is larger than the limit of 1 GiB", path.display()));
+        if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES as u64) {
+            return Err(too_large());
+        }
         let bytes = read_at_most(path, MAX_BYTES + 1).map_err(|error| {
             let advice = match error.kind() {
                 ErrorKind::NotFound => "check the spelling, and the folder that you are in",
@@ -36,21 +52,19 @@ impl Input {
             };
             Error::usage(format!("cannot read `{}`: {}", path.display(), describe(&error)), advice)
         })?;
-        if bytes.len() > MAX_BYTES {
-            let name = path.display();
-            return Err(Error::invalid(format!("`{name}` is larger than the limit of 1 GiB")));
-        }
-        Ok(Self::new(path, bytes))
+        if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(Self::new(path, bytes)) }
     }
 
     /// Runs the frontend. Includes are sought beside the including file, then in
     /// `include_folders`, then in the bundled library.
     pub fn check(&self, include_folders: &[PathBuf]) -> Result<Program> {
         let language = self.language().ok_or_else(|| self.unknown_extension())?;
-        let mut includes = Includes::new(&self.path, include_folders);
+        let mut includes = Includes::new(&self.path, include_folders, self.is_sandboxed);
         let name = self.name();
-        let (module, exports, warnings) =
-            stage::run("frontend", || (language.translate)(&name, &self.bytes, &mut includes))?;
+        let (module, exports, warnings) = stage::run("frontend", || {
+            uncol_ir::whereabouts::note_source(&name, None);
+            (language.translate)(&name, &self.bytes, &mut includes)
+        })?;
         Ok(Program {
             path: self.path.clone(),
             module,
@@ -58,6 +72,7 @@ impl Input {
             warnings,
             files: includes.into_origins(),
             has_portable_names: false,
+            is_sandboxed: self.is_sandboxed,
         })
     }
 
@@ -90,7 +105,12 @@ impl Input {
 
     /// Runs this executable on `target`, and gives its exit status.
     pub fn run(&self, target: &dyn Target, options: &RunOptions, streams: Streams) -> Result<u8> {
-        target.run(&self.bytes, options, streams).map_err(|error| error.in_file(&self.name()))
+        if self.is_sandboxed {
+            sandbox::admit_compiled(&self.name(), target)?;
+        }
+        let options =
+            RunOptions { sandbox: options.sandbox || self.is_sandboxed, ..options.clone() };
+        target.run(&self.bytes, &options, streams).map_err(|error| error.in_file(&self.name()))
     }
 
     /// Links `objects` for `target`, and replaces the file at `path` with the result.

@@ -47,4 +47,7 @@ pub struct RunOptions {
     pub stack: Option<u64>,
     /// Stops the program after this many steps, on a target that counts them.
     pub fuel: Option<u64>,
+    /// Denies files and commands on a target that is interpreted. On any other, it takes a program
+    /// that was compiled from a [sandboxed](crate::Input::sandboxed) source.
+    pub sandbox: bool,
 }

@@ -10,7 +10,7 @@ use uncol_source::{Diagnostic, Prototype, Span};
 use crate::includes::Origin;
 use crate::{
     Diagnostics, Emit, Error, OptLevel, Result, Target, dependencies, header, linkage, output,
-    stage, targets,
+    sandbox, stage, targets,
 };
 
 /// A program that a frontend has accepted. [`Input::check`](crate::Input::check) makes one.
@@ -22,6 +22,7 @@ pub struct Program {
     pub(crate) warnings: Diagnostics,
     pub(crate) files: Vec<Origin>,
     pub(crate) has_portable_names: bool,
+    pub(crate) is_sandboxed: bool,
 }
 
 impl Program {
@@ -56,7 +57,12 @@ impl Program {
 
     /// The target that is `requested`, or else the one that low IR was made for, or the default.
     pub fn target(&self, requested: Option<&str>) -> Result<Box<dyn Target>> {
-        targets::named(requested.or(self.module.target.as_deref()).unwrap_or(targets::DEFAULT))
+        let own = self.module.target.as_deref();
+        if self.is_sandboxed && requested.is_none() && own.and_then(targets::board_file).is_some() {
+            let cause = format!("the sandbox does not let `{}` name a board's file", self.name());
+            return Err(Error::usage(cause, "name it with `--target`"));
+        }
+        targets::named(requested.or(own).unwrap_or(targets::DEFAULT))
     }
 
     /// Has run-time errors name each source by its path from the main file's folder, or from its
@@ -88,6 +94,9 @@ impl Program {
         level: OptLevel,
         observe: &mut (dyn FnMut(&str, &Module) + Send),
     ) -> Result<Cow<'_, Module>> {
+        if self.is_sandboxed && !self.is_from_source() {
+            sandbox::admit_compiled(&self.name(), target)?;
+        }
         if self.module.level != Level::High {
             return self.check_fit(target).map(|()| Cow::Borrowed(&self.module));
         }
@@ -95,6 +104,9 @@ impl Program {
             let mut program = linkage::select(&self.module, target, form);
             if program.debug && level == OptLevel::O0 && target.emits().contains(&Emit::LlvmIr) {
                 uncol_lower::keep_variables(&mut program);
+            }
+            if self.is_sandboxed && target.machine().is_hosted {
+                uncol_lower::confine(&mut program);
             }
             let mut low = targets::lower(program, target, level, observe)?
                 .map_err(|error| self.refusal(&error, target))?;
@@ -177,7 +189,9 @@ impl Program {
 
     /// Refuses a call of C that nothing would link.
     fn check_externals(&self, low: &Module, target: &dyn Target, form: Emit) -> Result<()> {
+        let is_forbidden = self.is_sandboxed && !target.is_interpreted();
         let advice = match linkage::has_c(target) {
+            _ if is_forbidden => "C could reach files and commands; do without it",
             false => "choose `native` or a board",
             true if target.machine().is_hosted || !linkage::is_image(form) => return Ok(()),
             true => "build with `--emit obj`, and join that and C's object with `uncol link`",
@@ -185,7 +199,11 @@ impl Program {
         let Some((symbol, position)) = linkage::first_external(low, &self.module) else {
             return Ok(());
         };
-        let message = format!("the target `{}` has no function `{symbol}` of C", target.name());
+        let message = if is_forbidden {
+            format!("the sandbox allows no function of C, such as `{symbol}`")
+        } else {
+            format!("the target `{}` has no function `{symbol}` of C", target.name())
+        };
         let positions = &self.module.positions;
         let span = position
             .map(|at| positions[at])

@@ -8,16 +8,16 @@ use std::process::ExitCode;
 
 use uncol_llvm::{Error, Job, Result};
 
-/// LLVM recurses on the depth of a function's graph.
-const STACK_BYTES: usize = 256 << 20;
-
 fn main() -> ExitCode {
     if io::stdin().is_terminal() || std::env::args_os().len() > 1 {
         eprintln!("uncol-llvm is started by uncol: try `uncol build FILE --target native`");
         return ExitCode::from(2);
     }
-    // Under a limit on address space, the stack of the main thread has to do.
-    let outcome = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(serve) {
+    std::panic::set_hook(Box::new(|panic| {
+        eprintln!("the back end stopped{}: {panic}", uncol_ir::whereabouts::last());
+    }));
+    // LLVM recurses on the depth of a function's graph. Failing a thread, the main stack has to do.
+    let outcome = match std::thread::Builder::new().stack_size(uncol::stack_bytes()).spawn(serve) {
         Ok(thread) => thread.join().unwrap_or_else(|_| Err(internal("the back end panicked"))),
         Err(_) => serve(),
     };

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
-use uncol::{Emit, OptLevel, Stress};
+use uncol::{Emit, Input, OptLevel, Stress};
 
 const STATUSES: &str = "Exit status: 0 success, 1 the input was refused, \
                         2 bad usage or a missing file or tool, 3 the program failed";
@@ -34,6 +34,15 @@ pub struct Source {
     /// Seek included files in this folder too; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     pub include: Vec<PathBuf>,
+    /// Allow no files, commands or C, and no includes but from FILE's folder, -I and the library
+    #[arg(long)]
+    pub sandbox: bool,
+}
+
+impl Source {
+    pub fn load(&self) -> uncol::Result<Input> {
+        Ok(Input::load(&self.file)?.sandboxed(self.sandbox))
+    }
 }
 
 #[derive(Args)]

@@ -1,7 +1,9 @@
 //! Carries out a command with the library.
 
 mod arguments;
+mod faults;
 mod inspect;
+mod machine;
 mod memory;
 mod report;
 
@@ -16,7 +18,7 @@ use self::arguments::{Build, Command, Link, Run, Source};
 /// Gives the exit status.
 pub fn main() -> u8 {
     memory::tune_allocator();
-    report::catch_panics();
+    faults::catch();
     let outcome = match Command::parse() {
         Command::Run(arguments) => run(&arguments),
         Command::Build(arguments) => build(&arguments).map(|()| 0),
@@ -32,9 +34,9 @@ pub fn main() -> u8 {
 }
 
 fn run(&Run { ref compile, ref collector, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> {
-    let options = RunOptions { seed, qemu, heap, stack, fuel };
+    let options = RunOptions { seed, qemu, heap, stack, fuel, sandbox: compile.source.sandbox };
     let requested = known_target(compile.target.as_deref())?;
-    let input = Input::load(&compile.source.file)?;
+    let input = compile.source.load()?;
     if let Some(target) = input.executable_target(requested)? {
         if collector.stress.is_some() {
             return Err(Error::compiled_already(
@@ -42,13 +44,15 @@ fn run(&Run { ref compile, ref collector, seed, qemu, heap, stack, fuel }: &Run)
                 "--stress",
             ));
         }
-        check_options(&*target, &options)?;
+        let options = settle(options, &*target)?;
         return input.run(&*target, &options, Streams::Inherited);
     }
     let mut program = input.check(&compile.source.include)?;
     program.set_stress(collector.stress)?;
     let target = program.target(requested)?;
-    check_options(&*target, &options)?;
+    let options = settle(options, &*target)?;
+    // The simulator finds the line where the fuel ends in the DWARF.
+    program.set_debug(fuel.is_some() && target.board().is_some());
     let executable = program.emit(&*target, Emit::Exe, compile.level)?;
     report::diagnostics(program.warnings());
     drop(program);
@@ -57,7 +61,7 @@ fn run(&Run { ref compile, ref collector, seed, qemu, heap, stack, fuel }: &Run)
 
 fn build(Build { compile, collector, output, emit, deps, debug }: &Build) -> Result<()> {
     let requested = known_target(compile.target.as_deref())?;
-    let mut program = Input::load(&compile.source.file)?.check(&compile.source.include)?;
+    let mut program = compile.source.load()?.check(&compile.source.include)?;
     program.use_portable_names();
     program.set_debug(*debug);
     program.set_stress(collector.stress)?;
@@ -78,12 +82,13 @@ fn build(Build { compile, collector, output, emit, deps, debug }: &Build) -> Res
     if is_printed { print(&bytes) } else { program.save(&path, &bytes, &*target, *emit) }
 }
 
-fn check(Source { file, include }: &Source) -> Result<()> {
-    report::diagnostics(Input::load(file)?.check(include)?.warnings());
+fn check(source: &Source) -> Result<()> {
+    report::diagnostics(source.load()?.check(&source.include)?.warnings());
     Ok(())
 }
 
 fn link(Link { objects, target, output, emit }: &Link) -> Result<()> {
+    uncol::spare_inputs(output, targets::board_file(target).as_slice())?;
     let target = targets::named(target)?;
     let objects = objects.iter().map(Input::load).collect::<Result<Vec<_>>>()?;
     if output == Path::new("-") {
@@ -105,7 +110,8 @@ fn known_target(name: Option<&str>) -> Result<Option<&str>> {
     name.map(|name| targets::named(name).map(|_| name)).transpose()
 }
 
-fn check_options(target: &dyn Target, options: &RunOptions) -> Result<()> {
+/// Checks that `options` apply to `target`, and fits its default sizes to this machine.
+fn settle(options: RunOptions, target: &dyn Target) -> Result<RunOptions> {
     if options.qemu && !target.boots_under_qemu() {
         let cause = format!("`--qemu` does not apply to the target `{}`", target.name());
         return Err(Error::usage(cause, "choose a board, as with `--target rv32-virt`"));
@@ -114,7 +120,7 @@ fn check_options(target: &dyn Target, options: &RunOptions) -> Result<()> {
         let cause = format!("`--fuel` does not apply to the target `{}`", target.name());
         return Err(Error::usage(cause, "choose `bytecode` or a board"));
     }
-    Ok(())
+    Ok(if target.machine().is_hosted { machine::fit(options) } else { options })
 }
 
 /// Writes to standard output. A reader that has gone wanted no more, which is no error.

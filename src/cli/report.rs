@@ -1,7 +1,7 @@
 //! Tells the user what went wrong, on standard error.
 
+use std::env;
 use std::io::{self, IsTerminal, Write};
-use std::{env, panic, process, thread};
 
 use uncol::{Colour, Diagnostics, Error};
 
@@ -24,19 +24,6 @@ pub fn error(error: &Error) {
     let word = if colour() == Colour::Always { "\x1b[1;91merror\x1b[0m" } else { "error" };
     let advice = advice.map(|advice| format!("  = {advice}\n")).unwrap_or_default();
     write(&format!("{word}: {cause}\n{advice}"));
-}
-
-/// Makes a panic end the process as an internal fault. Each stage's thread has the stage's name.
-pub fn catch_panics() {
-    panic::set_hook(Box::new(|panic| {
-        let what = panic.payload_as_str().unwrap_or("a panic");
-        let place = panic.location().map(|at| format!(" at {at}")).unwrap_or_default();
-        let thread = thread::current();
-        let stage = thread.name().filter(|&name| name != "main").unwrap_or("driver");
-        let fault = Error::internal(format!("the {stage} stopped{place}: {what}"));
-        error(&fault);
-        process::exit(fault.status().into());
-    }));
 }
 
 fn colour() -> Colour {

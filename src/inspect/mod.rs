@@ -13,6 +13,7 @@ use uncol_rv32::image::Image;
 use uncol_rv32::object::Object;
 
 use crate::input::read_at_most;
+use crate::sandbox::Fence;
 use crate::{Emit, Error, Input, OptLevel, Program, Result, Target, stage, targets};
 
 /// A larger file is no source that a binary's lines could come from.
@@ -104,7 +105,10 @@ impl Subject {
             return Some(file.text().to_owned());
         }
         let beside = self.input.path().with_file_name(Path::new(name).file_name()?);
-        let path = [PathBuf::from(name), beside].into_iter().find(|path| path.is_file())?;
+        let fence = self.input.is_sandboxed.then(|| Fence::new(self.input.path(), &[]));
+        let is_readable =
+            |path: &PathBuf| path.is_file() && fence.as_ref().is_none_or(|it| it.admits(path));
+        let path = [PathBuf::from(name), beside].into_iter().find(is_readable)?;
         Some(uncol_source::decode(&read_at_most(&path, MAX_SOURCE_BYTES).ok()?))
     }
 }

@@ -45,6 +45,10 @@ impl Target for Bytecode {
         file.starts_with(&uncol_bytecode::MAGIC)
     }
 
+    fn is_interpreted(&self) -> bool {
+        true
+    }
+
     fn counts_fuel(&self) -> bool {
         true
     }
@@ -58,6 +62,7 @@ impl Target for Bytecode {
             heap: options.heap.unwrap_or(usual.heap),
             stack: options.stack.unwrap_or(usual.stack),
             fuel: options.fuel,
+            sandbox: options.sandbox,
         };
         uncol_vm::run(&program, &settings, streams.into()).map_err(|error| match error {
             uncol_vm::Error::Reserve(_) => {

@@ -80,6 +80,12 @@ pub trait Target: Send + Sync {
         false
     }
 
+    /// Whether uncol itself carries out each instruction, so that [`RunOptions::sandbox`] holds for
+    /// any executable at all.
+    fn is_interpreted(&self) -> bool {
+        false
+    }
+
     /// Runs an executable, which may be damaged, and gives the program's exit status.
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8>;
 }

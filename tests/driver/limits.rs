@@ -1,14 +1,10 @@
 //! The limits that a user sets on a run: `--heap`, `--stack` and `--fuel`.
 
-use crate::support::{Outcome, UNCOL};
+use crate::support::Outcome;
 use crate::{folder, on_targets};
 
 fn run(source: &str, target: &str, flags: &str) -> Outcome {
     folder(&[("p.tri", source)]).command(&format!("run p.tri --target {target} {flags}"))
-}
-
-fn failure(outcome: &Outcome) -> (i32, &[u8], &str) {
-    (outcome.status, &outcome.output, outcome.errors.lines().next().unwrap_or_default())
 }
 
 on_targets!(the_heap_is_as_large_as_it_is_set);
@@ -18,7 +14,7 @@ fn the_heap_is_as_large_as_it_is_set(target: &str) {
     run(source, target, "--heap 2M").prints("12");
     for size in ["512k", "0"] {
         let outcome = run(source, target, &format!("--heap {size}"));
-        assert_eq!(failure(&outcome), (3, &b"1"[..], "p.tri:2: out of memory"));
+        outcome.fails("1", "p.tri:2: out of memory");
     }
 }
 
@@ -28,7 +24,7 @@ fn the_stack_is_as_large_as_it_is_set(target: &str) {
         write(1) write(F(50000)) +)";
     run(source, target, "--stack 16M").prints("125000");
     let outcome = run(source, target, "--stack 64K");
-    assert_eq!(failure(&outcome), (3, &b"1"[..], "p.tri:1: stack overflow"));
+    outcome.fails("1", "p.tri:1: stack overflow");
 }
 
 on_targets!(fuel_ends_an_endless_loop_alike_each_time: bytecode, rv32_virt);
@@ -42,20 +38,21 @@ fn fuel_ends_an_endless_loop_alike_each_time(target: &str) {
     run("write(7)", target, "--fuel 100000").prints("7");
 }
 
-#[test]
-fn bytecode_names_the_line_where_the_fuel_ends_and_keeps_the_output() {
-    let outcome = run("(+ write(1)\n do true -> skip od +)", "bytecode", "--fuel 5000");
-    assert_eq!(failure(&outcome), (3, &b"1"[..], "p.tri:2: out of fuel"));
+on_targets!(the_line_where_the_fuel_ends_is_named_and_the_output_kept: bytecode, rv32_virt);
+fn the_line_where_the_fuel_ends_is_named_and_the_output_kept(target: &str) {
+    run("(+ write(1)\n do true -> skip od +)", target, "--fuel 5000")
+        .fails("1", "p.tri:2: out of fuel");
+    let in_the_runtime =
+        "(+ Var t: Text  write(1)\n do true -> t := rt(sin(rrandom(0.0, 1.0)), 9, 0) od +)";
+    run(in_the_runtime, target, "--fuel 50000 --seed 1").fails("1", "p.tri:2: out of fuel");
 }
 
-#[test]
-fn bytecode_makes_do_under_a_limit_on_address_space() {
+on_targets!(compiling_and_running_make_do_under_a_limit_on_address_space);
+fn compiling_and_running_make_do_under_a_limit_on_address_space(target: &str) {
     let source =
         "(+ Var x: Vector  x := Vector(2 | 5000000 + random(0, 1))  write(x.(random(0, 9))) +)";
-    let scratch = folder(&[("p.tri", source)]);
-    scratch.command("build p.tri").prints("");
-    let command = format!("ulimit -v 500000 && exec '{UNCOL}' run p.ubc");
-    scratch.run("sh", &["-c", &command], b"").prints("2");
+    let command = format!("ulimit -v 500000 && exec \"$0\" run p.tri --target {target}");
+    folder(&[("p.tri", source)]).shell(&command).prints("2");
 }
 
 #[test]

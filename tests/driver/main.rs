@@ -1,6 +1,7 @@
 //! Tests of the driver, and of the promises that need the whole toolchain.
 
 mod build_systems;
+mod compiler_limits;
 mod cost;
 mod exports;
 mod includes;
@@ -10,8 +11,10 @@ mod inspect_page;
 mod layering;
 mod library;
 mod limits;
+mod mishaps;
 mod outputs;
 mod promises;
+mod sandbox;
 mod statuses;
 mod stress;
 #[path = "../support/mod.rs"]
@@ -33,6 +36,20 @@ impl Scratch {
         self.uncol(&line.split_whitespace().collect::<Vec<_>>())
     }
 
+    /// Runs a script of the shell, in which `$0` is `uncol`.
+    fn shell(&self, script: &str) -> Outcome {
+        self.run("sh", &["-c", script, support::UNCOL], b"")
+    }
+
+    /// The names in a folder, in order.
+    fn names(&self, folder: &str) -> Vec<String> {
+        let entries = self.path(folder).read_dir().unwrap();
+        let mut names: Vec<_> =
+            entries.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }
@@ -44,6 +61,13 @@ impl Outcome {
     fn prints(&self, output: &str) {
         let found = (self.status, &*String::from_utf8_lossy(&self.output), &*self.errors);
         assert_eq!(found, (0, output, ""));
+    }
+
+    /// Asserts that the program failed after this output, with this first line of errors.
+    #[track_caller]
+    fn fails(&self, output: &str, error: &str) {
+        let found = (self.status, &self.output[..], self.errors.lines().next());
+        assert_eq!(found, (3, output.as_bytes(), Some(error)));
     }
 
     /// Asserts that the toolchain gave up with `status`, and said all of `words`.

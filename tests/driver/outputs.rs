@@ -6,21 +6,13 @@ use std::{fs, thread};
 use crate::support::{ROOT, Scratch};
 use crate::{folder, on_targets};
 
-fn names(scratch: &Scratch) -> Vec<String> {
-    let entries = scratch.path("").read_dir().unwrap();
-    let mut names: Vec<_> =
-        entries.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
-    names.sort();
-    names
-}
-
 #[test]
 fn default_names_are_in_the_current_folder() {
     let scratch = folder(&[("src/p.miniml", "1")]);
     for flags in ["", "--emit ir", "--emit low-ir", "--emit asm", "--target rv32-virt --emit obj"] {
         scratch.command(&format!("build src/p.miniml {flags}")).prints("");
     }
-    assert_eq!(names(&scratch), ["p.low.uir", "p.o", "p.s", "p.ubc", "p.uir", "src"]);
+    assert_eq!(scratch.names(""), ["p.low.uir", "p.o", "p.s", "p.ubc", "p.uir", "src"]);
 }
 
 #[test]
@@ -28,7 +20,7 @@ fn a_dash_is_standard_output() {
     let scratch = folder(&[("p.miniml", "1")]);
     scratch.command("build p.miniml -o out").prints("");
     assert_eq!(scratch.command("build p.miniml -o -").output, scratch.read("out"));
-    assert_eq!(names(&scratch), ["out", "p.miniml"]);
+    assert_eq!(scratch.names(""), ["out", "p.miniml"]);
 }
 
 #[test]
@@ -36,7 +28,7 @@ fn a_refused_source_leaves_an_older_output_untouched() {
     let scratch = folder(&[("p.miniml", "1 +"), ("p.ubc", "older")]);
     scratch.command("build p.miniml").stops(1, &[]);
     assert_eq!(scratch.read("p.ubc"), b"older");
-    assert_eq!(names(&scratch), ["p.miniml", "p.ubc"]);
+    assert_eq!(scratch.names(""), ["p.miniml", "p.ubc"]);
 }
 
 #[test]
@@ -59,6 +51,46 @@ fn an_input_is_never_overwritten() {
     files.iter().for_each(|(name, text)| assert_eq!(scratch.read(name), text.as_bytes()));
     scratch.command("build p.tri --emit ir").prints("");
     scratch.command("build p.uir --emit ir").stops(2, &["overwrite an input"]);
+}
+
+#[test]
+fn nor_is_a_board_an_object_or_an_input_behind_a_linked_folder() {
+    let board = fs::read_to_string(format!("{ROOT}/rt/bare/boards/rv32-virt.toml")).unwrap();
+    let scratch = folder(&[("p.miniml", "1"), ("b.toml", &board)]);
+    symlink(".", scratch.path("here")).unwrap();
+    scratch.command("build p.miniml --target b.toml --emit obj").prints("");
+    for command in [
+        "build p.miniml -o here/here/p.miniml",
+        "build p.miniml --deps here/p.miniml",
+        "build p.miniml --target b.toml -o b.toml",
+        "link p.o --target b.toml -o b.toml",
+        "link p.o --target b.toml -o here/p.o",
+        "inspect p.miniml --target b.toml --html b.toml",
+    ] {
+        scratch.command(command).stops(2, &["overwrite an input"]);
+    }
+    assert_eq!(scratch.read("b.toml"), board.as_bytes());
+}
+
+on_targets!(links_are_followed_even_to_nothing: bytecode, native);
+fn links_are_followed_even_to_nothing(target: &str) {
+    let scratch = folder(&[("p.tri", "(+ Var n: Int  n := 7  dump[n](\"data\") +)")]);
+    symlink("dumped", scratch.path("data")).unwrap();
+    symlink("built", scratch.path("out")).unwrap();
+    scratch.command(&format!("build p.tri --target {target} -o out")).prints("");
+    scratch.command("run built").prints("");
+    assert_eq!(scratch.read("dumped"), b"7\n");
+}
+
+on_targets!(names_never_pass_through_a_shell);
+fn names_never_pass_through_a_shell(target: &str) {
+    let name = "a b;touch x '$(touch y)' `touch z` \"*";
+    let (source, output) = (format!("{name}.tri"), format!("{name}.out"));
+    let scratch = folder(&[(&source, "write(7)")]);
+    scratch.uncol(&["build", &source, "--target", target, "-o", &output]).prints("");
+    scratch.uncol(&["run", &output]).prints("7");
+    assert_eq!(scratch.uncol(&["inspect", &output]).status, 0);
+    assert_eq!(scratch.names(""), [output, source]);
 }
 
 #[test]

@@ -13,12 +13,6 @@ fn run(file: &str, source: &str, target: &str) -> Outcome {
     optimised
 }
 
-#[track_caller]
-fn assert_fails(outcome: &Outcome, output: &str, error: &str) {
-    let found = (outcome.status, &outcome.output[..], outcome.errors.lines().next());
-    assert_eq!(found, (3, output.as_bytes(), Some(error)));
-}
-
 on_targets!(ten_gigabytes_of_garbage_fit_in_32_megabytes: bytecode, native);
 fn ten_gigabytes_of_garbage_fit_in_32_megabytes(target: &str) {
     // Each list has 4,000 bytes, and stays in `recent` for eight turns, so it must be made.
@@ -63,9 +57,9 @@ fn recursion_goes_a_million_deep(target: &str) {
 on_targets!(endless_recursion_overflows_the_stack);
 fn endless_recursion_overflows_the_stack(target: &str) {
     let source = "1 ;;\n(fun f (n : int) : int is 1 + f n) 0";
-    assert_fails(&run("p.miniml", source, target), "- : int = 1\n", "p.miniml:2: stack overflow");
+    run("p.miniml", source, target).fails("- : int = 1\n", "p.miniml:2: stack overflow");
     let source = "(+ Proc P P end P\n write(1) P +)";
-    assert_fails(&run("p.tri", source, target), "1", "p.tri:1: stack overflow");
+    run("p.tri", source, target).fails("1", "p.tri:1: stack overflow");
 }
 
 on_targets!(run_time_errors_are_alike_and_keep_the_output);
@@ -81,6 +75,6 @@ fn run_time_errors_are_alike_and_keep_the_output(target: &str) {
                 x := Vector(1 | 5)  write(\"so far\")
                 write({expression}) +)"
         );
-        assert_fails(&run("p.tri", &source, target), "so far", &format!("p.tri:3: {error}"));
+        run("p.tri", &source, target).fails("so far", &format!("p.tri:3: {error}"));
     }
 }

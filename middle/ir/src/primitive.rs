@@ -89,6 +89,8 @@ impl Primitive {
     pub const IS_FOLDER: i32 = -5;
     /// The disk is full.
     pub const DISK_FULL: i32 = -6;
+    /// The program runs in a sandbox.
+    pub const FORBIDDEN: i32 = -7;
 
     /// The primitive that a declaration called `name` stands for.
     pub fn named(name: &str) -> Option<Self> {

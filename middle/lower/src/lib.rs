@@ -8,6 +8,7 @@ mod expand;
 mod finish;
 mod link;
 mod ownership;
+mod sandbox;
 mod support;
 
 use uncol_ir::{Level, Library, Module, Target};
@@ -16,6 +17,7 @@ use uncol_optimise::{optimise, prune_with_helpers};
 
 pub use crate::debug::keep_variables;
 pub use crate::error::LowerError;
+pub use crate::sandbox::confine;
 
 /// Turns a high `program` into low IR for `target`, with what it reaches of the `libraries`.
 ///

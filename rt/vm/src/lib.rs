@@ -10,7 +10,7 @@ mod load;
 mod machine;
 mod settings;
 
-pub use host::{Standard, Streams};
+pub use host::{Standard, Streams, replace_file, uninterrupted};
 pub use settings::Settings;
 
 use uncol_bytecode::Verified;

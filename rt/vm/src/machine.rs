@@ -55,7 +55,7 @@ impl<'a> Machine<'a> {
             program,
             image,
             engine,
-            host: Host::new(streams),
+            host: Host::new(streams, settings.sandbox),
             start: Instant::now(),
             seed: settings.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32),
             is_seeded: settings.seed.is_some(),

@@ -18,11 +18,19 @@ pub struct Settings {
     pub stack: u64,
     /// Stops the program after about this many instructions, at the same one in every run.
     pub fuel: Option<u64>,
+    /// Denies the program all files and commands.
+    pub sandbox: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seed: None, heap: MAX_MEMORY / 2 - (1 << 20), stack: MAX_MEMORY / 8, fuel: None }
+        Self {
+            seed: None,
+            heap: MAX_MEMORY / 2 - (1 << 20),
+            stack: MAX_MEMORY / 8,
+            fuel: None,
+            sandbox: false,
+        }
     }
 }
 

@@ -76,7 +76,11 @@ impl Target for Linux {
             memory: Memory::default(),
         };
         let output = compiler::compile(&job, module)?;
-        if form == Emit::Exe { linker::link(&output, self.triple, module) } else { Ok(output) }
+        if form != Emit::Exe {
+            return Ok(output);
+        }
+        // The linker works in a scratch folder, which an interrupt must not leave behind.
+        uncol_vm::uninterrupted(|| linker::link(&output, self.triple, module))
     }
 
     fn recognises(&self, file: &[u8]) -> bool {

@@ -1,5 +1,6 @@
 //! The bare-metal targets: an RV32IM board, built in or described by a file.
 
+mod lines;
 mod link;
 mod qemu;
 mod run;
@@ -36,7 +37,7 @@ pub(super) fn described_in(path: &Path) -> Result<Box<dyn Target>> {
     if bytes.len() > MAX_BOARD_BYTES {
         return Err(refuse("the file is larger than 64 KiB".to_owned()));
     }
-    let text = String::from_utf8_lossy(&bytes);
+    let text = uncol_source::decode(&bytes);
     Ok(Box::new(BareMetal(Board::parse(&text).map_err(|error| refuse(error.to_string()))?)))
 }
 
@@ -126,6 +127,10 @@ impl Target for BareMetal {
     }
 
     fn boots_under_qemu(&self) -> bool {
+        true
+    }
+
+    fn is_interpreted(&self) -> bool {
         true
     }
 

@@ -9,11 +9,14 @@ use uncol_rv32::image::Image;
 use uncol_simulator::{Machine, Stop};
 use uncol_vm::Standard;
 
+use super::lines::Lines;
 use super::qemu;
 use crate::{Error, Result, RunOptions, Streams};
 
 /// The simulator's output is passed on after so many instructions, which take about a millisecond.
 const SLICE: u64 = 1 << 19;
+/// How many more instructions the runtime may take to return to the program when the fuel is spent.
+const GRACE: u32 = 1 << 20;
 /// If this variable is set, the simulator ends by reporting the instructions that it ran.
 const COUNT_VARIABLE: &str = "UNCOL_COUNT_INSTRUCTIONS";
 
@@ -56,6 +59,10 @@ pub(super) fn run(
     options: &RunOptions,
     streams: Streams<'_>,
 ) -> Result<u8> {
+    if options.qemu && options.sandbox {
+        // Semihosting gives an image the host's files.
+        return Err(Error::usage("the sandbox does not hold under QEMU", "leave out `--qemu`"));
+    }
     let fresh_seed = || RandomState::new().hash_one(()) & u64::from(u32::MAX);
     let clamp = |size: u64| size.try_into().unwrap_or(u32::MAX);
     let settings = Settings {
@@ -113,9 +120,7 @@ fn simulate(
         }
         match stop {
             Stop::Paused | Stop::Starved if machine.instructions() >= fuel => {
-                let message = format!("out of fuel at {}\n", whereabouts(&machine, image));
-                host.terminal.write_errors(message.as_bytes());
-                break 3;
+                break run_dry(&mut machine, image, host);
             }
             Stop::Paused | Stop::Starved => {}
             Stop::Exited(status) => break status,
@@ -129,6 +134,28 @@ fn simulate(
         host.terminal.write_errors(format!("{} instructions\n", machine.instructions()).as_bytes());
     }
     Ok(status)
+}
+
+/// Reports that the fuel is spent, as soon as the program is in code of its own. Gives the status.
+fn run_dry(machine: &mut Machine, image: &Image, host: &mut Host<Console>) -> u8 {
+    let lines = Lines::of(image);
+    for _ in 0..if lines.is_empty() { 0 } else { GRACE } {
+        if lines.at(machine.pc()).is_some()
+            || !matches!(machine.run(1), Stop::Paused | Stop::Starved)
+        {
+            break;
+        }
+        match exchange(host, &machine.take_output()) {
+            Ok(answer) => machine.give_input(&answer),
+            Err(status) => return status,
+        }
+    }
+    let message = match lines.at(machine.pc()) {
+        Some(line) => format!("{line}: out of fuel\n"),
+        None => format!("out of fuel at {}\n", whereabouts(machine, image)),
+    };
+    host.terminal.write_errors(message.as_bytes());
+    3
 }
 
 /// The address of the next instruction, and its function.

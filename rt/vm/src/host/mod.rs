@@ -1,5 +1,6 @@
 //! All that a program can reach outside its memory: the standard streams, files and commands.
 
+mod interrupts;
 mod replacement;
 mod standard;
 
@@ -11,7 +12,9 @@ use std::process::{Child, Command, Stdio};
 
 use uncol_ir::Primitive;
 
+pub use self::interrupts::uninterrupted;
 use self::replacement::Replacement;
+pub use self::replacement::replace_file;
 pub use self::standard::{Standard, Streams};
 
 const INPUT: u32 = 0;
@@ -28,6 +31,7 @@ pub struct Host<'a> {
     standard: Standard<'a>,
     /// The streams from [`FIRST_OPENED`] on.
     opened: Vec<Option<Stream>>,
+    is_sandboxed: bool,
 }
 
 enum Stream {
@@ -37,8 +41,8 @@ enum Stream {
 }
 
 impl<'a> Host<'a> {
-    pub fn new<'s: 'a>(streams: Streams<'s>) -> Self {
-        Self { standard: Standard::new(streams), opened: Vec::new() }
+    pub fn new<'s: 'a>(streams: Streams<'s>, is_sandboxed: bool) -> Self {
+        Self { standard: Standard::new(streams), opened: Vec::new(), is_sandboxed }
     }
 
     pub fn read(&mut self, stream: u32, buffer: &mut [u8]) -> i32 {
@@ -75,6 +79,7 @@ impl<'a> Host<'a> {
     pub fn open(&mut self, path: &[u8], mode: u32) -> i32 {
         let path = PathBuf::from(os_text(path));
         let stream = match mode {
+            _ if self.is_sandboxed => return Primitive::FORBIDDEN,
             _ if path.is_dir() => Err(ErrorKind::IsADirectory.into()),
             READ => File::open(path).map(Stream::File),
             // A device or a pipe must be written to, not replaced.
@@ -87,6 +92,9 @@ impl<'a> Host<'a> {
     }
 
     pub fn command(&mut self, text: &[u8]) -> i32 {
+        if self.is_sandboxed {
+            return Primitive::FORBIDDEN;
+        }
         let (shell, option) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
         let mut command = Command::new(shell);
         command.arg(option).arg(os_text(text)).stdout(Stdio::piped());

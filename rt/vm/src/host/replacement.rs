@@ -6,6 +6,43 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use super::uninterrupted;
+
+/// As many symbolic links as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Has `fill` write a new file, which then takes the place of the one that `path` leads to.
+/// A failure or an interrupt leaves the old file or the new one, and nothing else.
+pub fn replace_file(
+    path: &Path,
+    permissions: u32,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let path = follow_links(path)?;
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, permissions);
+    uninterrupted(|| {
+        let create = |draft: &Path| options.open(draft);
+        let mut draft =
+            tempfile::Builder::new().prefix(".uncol").make_in(folder_of(&path), create)?;
+        fill(draft.as_file_mut())?;
+        draft.persist(&path).map(drop).map_err(|failure| failure.error)
+    })
+}
+
+/// Where the symbolic links from `path` lead, which need not exist. Writing there keeps them.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = path.read_link() else { return Ok(path) };
+        path = folder_of(&path).join(target);
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// A file that a program is writing.
 pub struct Replacement {
     path: PathBuf,
     contents: File,
@@ -15,14 +52,14 @@ pub struct Replacement {
 
 impl Replacement {
     pub fn begin(path: &Path) -> io::Result<Self> {
-        // Following a link keeps it. Renaming would ignore the file's own rights, so test them.
-        let path = match path.canonicalize() {
-            Ok(existing) => File::options().append(true).open(&existing).map(|_| existing)?,
-            Err(error) if error.kind() == ErrorKind::NotFound && path.file_name().is_some() => {
-                std::path::absolute(path)?
+        // Renaming would ignore the file's own rights, so test them.
+        match File::options().append(true).open(path) {
+            Err(error) if error.kind() != ErrorKind::NotFound || path.file_name().is_none() => {
+                return Err(error);
             }
-            Err(error) => return Err(error),
-        };
+            _ => {}
+        }
+        let path = follow_links(path)?;
         Ok(Self { contents: tempfile::tempfile_in(folder_of(&path))?, path, failure: None })
     }
 
@@ -30,17 +67,15 @@ impl Replacement {
         if let Some(failure) = self.failure {
             return Err(failure.into());
         }
-        let create = |path: &Path| File::create_new(path);
-        let mut staged =
-            tempfile::Builder::new().prefix(".uncol").make_in(folder_of(&self.path), create)?;
-        if let Ok(old) = fs::metadata(&self.path) {
-            keep_owner(staged.as_file(), &old);
-            staged.as_file().set_permissions(old.permissions())?;
-        }
-        self.contents.rewind()?;
-        io::copy(&mut self.contents, staged.as_file_mut())?;
-        staged.as_file().sync_data()?;
-        staged.persist(&self.path).map(drop).map_err(|failure| failure.error)
+        replace_file(&self.path, 0o666, |file| {
+            if let Ok(old) = fs::metadata(&self.path) {
+                keep_owner(file, &old);
+                file.set_permissions(old.permissions())?;
+            }
+            self.contents.rewind()?;
+            io::copy(&mut self.contents, file)?;
+            file.sync_data()
+        })
     }
 }
 

@@ -242,7 +242,7 @@ fn settings_reach_the_program_or_are_refused() {
     let run = |settings| run_with(&program, &settings, b"");
     assert_eq!(run(Settings::default()).shown(0), [2047 << 20, 0, 0]);
     assert_eq!(
-        run(Settings { seed: Some(5 << 32), heap: 1001, stack: 0, fuel: None }).shown(0),
+        run(Settings { seed: Some(5 << 32), heap: 1001, stack: 0, ..Settings::default() }).shown(0),
         [1000, 1, 5]
     );
     let greedy = run(Settings { stack: u64::MAX, ..Settings::default() });

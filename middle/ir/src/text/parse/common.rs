@@ -75,7 +75,10 @@ impl Parser<'_> {
             return Err(self.input.expected("a type such as `record(...)`"));
         }
         if depth == MAX_TYPE_DEPTH {
-            return Err(self.input.error("this type nests too deeply; name a part with `type`"));
+            let limit = format!("the limit of {MAX_TYPE_DEPTH} levels");
+            let message =
+                format!("this type nests too deeply for {limit}; name a part with `type`");
+            return Err(self.input.error(message));
         }
         let constructor = self.input.advance();
         let parts = self.parenthesised(|parser| parser.nested_type(depth + 1))?;
