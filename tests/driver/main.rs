@@ -15,6 +15,7 @@ mod mishaps;
 mod outputs;
 mod promises;
 mod sandbox;
+mod saved_files;
 mod statuses;
 mod stress;
 #[path = "../support/mod.rs"]
