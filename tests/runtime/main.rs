@@ -1,5 +1,6 @@
 //! Tests of the shared runtime that take more than a program and its expected output.
 
+mod canonical;
 mod chance;
 mod devices;
 mod errors;

@@ -112,7 +112,7 @@ fn the_double_nearest_to_a_right_angle_keeps_its_digits() {
 }
 
 /// The canonical format, from Rust's shortest digits.
-fn canonical(x: f64) -> String {
+pub fn canonical(x: f64) -> String {
     let shortest = format!("{x:e}");
     let count =
         shortest.bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count();
