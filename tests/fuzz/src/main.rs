@@ -1,5 +1,5 @@
 //! Hunts for wrong code: compiles random programs for several targets and levels, and compares
-//! their runs with an evaluator of its own and with one another. `docs/reliability.md` has the
+//! their runs with an evaluator of its own and with one another. `docs/fuzzing.md` has the
 //! method.
 
 mod configuration;
