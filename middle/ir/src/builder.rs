@@ -283,6 +283,12 @@ impl<'m> FunctionBuilder<'m> {
         self.part_ref(HighOp::PayloadRef(tag), tag, &[variant])
     }
 
+    /// Appends a ref to the field of type `ty` that follows so many others in `object`.
+    pub fn object_ref(&mut self, object: Value, narrow: u32, wide: u32, ty: Type) -> Value {
+        let ty = self.module.types.reference(ty);
+        self.high(ty, HighOp::ObjectRef { narrow, wide }, &[object])
+    }
+
     fn part_ref(&mut self, op: HighOp, index: u32, operands: &[Value]) -> Value {
         let part = self.part_of(self.target_of(operands[0]), index);
         let ty = self.module.types.reference(part);

@@ -44,7 +44,7 @@ pub enum Constant {
     Slot(Slot),
     /// A global's address: a `ref` in high IR, and a `ptr` below.
     Global(Global),
-    /// A function's address, as a word. Not in high IR.
+    /// A function's address, as a word.
     Function(FuncId),
 }
 

@@ -110,8 +110,8 @@ impl Access {
 pub enum Callee {
     /// A function of the module.
     Direct(FuncId),
-    /// The function at an address, which is a word. Its signature is that of the call.
-    /// Not in high IR.
+    /// The function at an address, which is a word. Its signature is that of the call,
+    /// which in high IR has only machine types.
     Indirect(Value),
     /// A closure, whose function gets the closure before the arguments. High IR only.
     Closure(Value),
@@ -193,6 +193,16 @@ pub enum HighOp {
         first_traced: u32,
         /// How many traced words follow one another from there.
         traced: u32,
+    },
+    /// `fields...`: a `ptr` to a new object that holds them. The narrow fields (`i32`, `word` and
+    /// `ptr`) come before the wide (`i64` and `f64`), and those of type `ptr` side by side.
+    MakeObject,
+    /// `object`: a ref to its field that follows so many others.
+    ObjectRef {
+        /// The number of narrow fields before it.
+        narrow: u32,
+        /// The number of wide fields before it.
+        wide: u32,
     },
 }
 

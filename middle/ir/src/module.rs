@@ -69,7 +69,8 @@ pub enum Contents {
         /// How many there are; 1 for a traced type in high IR.
         count: u32,
     },
-    /// Data that is never written, and may stay in flash. Not in high IR.
+    /// Data that is never written, and may stay in flash. In high IR it lists the fields of an
+    /// object, as [`HighOp::MakeObject`](crate::HighOp::MakeObject) takes them.
     Constant(Vec<Datum>),
 }
 

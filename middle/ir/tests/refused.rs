@@ -31,9 +31,9 @@ fn broken_rules() {
 
 #[test]
 fn a_newer_version_is_refused_by_name_whatever_follows() {
-    let error = parse("; made later\nuncol-ir 2\nlevel ~?").unwrap_err();
-    let expected = "2:10: this is version 2 of the IR's text form, \
-                    but this uncol reads versions from 1 up to 1";
+    let error = parse("; made later\nuncol-ir 3\nlevel ~?").unwrap_err();
+    let expected = "2:10: this is version 3 of the IR's text form, \
+                    but this uncol reads versions from 1 up to 2";
     assert_eq!((error.to_string(), error.span), (expected.to_owned(), 22..23));
 }
 

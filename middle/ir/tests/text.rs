@@ -7,13 +7,20 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use uncol_ir::text::parse_verified;
 use uncol_ir::{Function, FunctionBuilder, HighOp, Module, Op, Signature, Type, TypeData, Values};
 
-/// Version 1 as it is printed, with every kind of instruction. It must stay readable for ever.
-const STORED: [&str; 2] = [include_str!("text/high.uir"), include_str!("text/lowering.uir")];
+/// Each version as it is printed, with every kind of instruction. They must stay readable for ever.
+const STORED: [&str; 3] = [
+    include_str!("text/high.uir"),
+    include_str!("text/lowering.uir"),
+    include_str!("text/objects.uir"),
+];
 
 #[test]
 fn stored_files_print_as_they_are() {
     for text in STORED {
-        assert_eq!(parse_verified(text).unwrap().to_string(), text);
+        assert_eq!(
+            parse_verified(text).unwrap().to_string(),
+            text.replace("uncol-ir 1", "uncol-ir 2")
+        );
     }
 }
 

@@ -1,7 +1,7 @@
 //! Who calls whom, and facts that spread along calls.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use uncol_ir::{Body, Call, Callee, Constant, Contents, Datum, FuncId, Module, Op};
+use uncol_ir::{Body, Call, Callee, Constant, Contents, Datum, FuncId, Global, Module, Op};
 use uncol_optimise::CallGraph;
 
 /// The functions that have a body.
@@ -9,27 +9,35 @@ pub(crate) fn bodies(module: &Module) -> impl Iterator<Item = (FuncId, &Body)> {
     module.functions.iter().filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
 }
 
-/// The functions whose addresses `body` takes, itself or through constant data.
-fn addresses_in(module: &Module, body: &Body) -> Vec<FuncId> {
-    let mut functions = Vec::new();
+/// The functions whose addresses `body` takes, itself or through the constant data not yet `seen`.
+fn addresses_in(module: &Module, body: &Body, seen: &mut EntitySet<Global>) -> Vec<FuncId> {
+    let (mut functions, mut globals) = (Vec::new(), Vec::new());
     body.for_each_operand(|&operand| match body.constant_of(operand) {
         Some(Constant::Function(function)) => functions.push(function),
-        Some(Constant::Global(global)) => {
-            if let Contents::Constant(data) = &module.globals[global].contents {
-                functions.extend(data.iter().filter_map(|datum| match datum {
-                    Datum::Function(function) => Some(function),
-                    _ => None,
-                }));
-            }
-        }
+        Some(Constant::Global(global)) => globals.push(global),
         _ => {}
     });
+    while let Some(global) = globals.pop() {
+        let Contents::Constant(data) = &module.globals[global].contents else { continue };
+        if seen.insert(global) {
+            data.iter().for_each(|datum| match *datum {
+                Datum::Function(function) => functions.push(function),
+                Datum::Global(global) => globals.push(global),
+                Datum::Scalars(..) | Datum::Zeros(_) => {}
+            });
+        }
+    }
     functions
 }
 
-/// The functions that `body` calls, traps to or takes the address of.
-pub(crate) fn functions_named_in(module: &Module, body: &Body) -> Vec<FuncId> {
-    let mut functions = addresses_in(module, body);
+/// The functions that `body` calls, traps to or takes the address of. It looks at constant data
+/// only once for each set of the globals `seen`.
+pub(crate) fn functions_named_in(
+    module: &Module,
+    body: &Body,
+    seen: &mut EntitySet<Global>,
+) -> Vec<FuncId> {
+    let mut functions = addresses_in(module, body, seen);
     functions.extend(body.insts().filter_map(|inst| inst.op.function()));
     functions.extend(body.blocks.values().filter_map(|block| block.terminator.function()));
     functions

@@ -13,7 +13,7 @@ pub(crate) use print::{quote_instruction, quote_type};
 use crate::{HighOp, Module, verify};
 
 /// The version of the text form that is printed, and the newest that is read.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Why a text is not a module, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -83,6 +83,7 @@ high_names! {
     Append = "append"
     Slice = "slice"
     MakeRecord = "make_record"
+    MakeObject = "make_object"
     Tag = "tag"
     Equal = "equal"
     Copy = "copy"
@@ -107,4 +108,5 @@ high_names! {
     Capture = "capture"
     Spawn = "spawn"
     Allocate = "allocate"
+    ObjectRef = "object_ref"
 }

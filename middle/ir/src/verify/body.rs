@@ -96,8 +96,8 @@ impl BodyRules<'_> {
                 Contents::Variable { ty, .. } => (is_address_of(ty), "this global's address"),
                 Contents::Constant(_) => (ty == Type::PTR, "this global's address"),
             },
-            Constant::Function(_) => {
-                require(!rules.is_high(), "high IR cannot take a function's address")?;
+            Constant::Function(id) => {
+                rules.addressable(id)?;
                 (ty == rules.word(), "a function's address")
             }
         };

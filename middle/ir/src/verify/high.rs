@@ -2,7 +2,7 @@
 
 use super::body::BodyRules;
 use super::items::MAX_BYTES;
-use super::{Finding, require};
+use super::{Finding, objects, require};
 use crate::{HighOp, Level, Signature, Type, TypeData, Value};
 
 impl BodyRules<'_> {
@@ -16,7 +16,7 @@ impl BodyRules<'_> {
     ) -> Finding<Option<Type>> {
         self.allowed(op)?;
         let first = operands.first().map(|&value| self.body.type_of(value));
-        let signature = self.signature(op, operands.len(), first, found)?;
+        let signature = self.signature(op, operands, first, found)?;
         self.pass("the operation", operands, &signature.params).map(|()| signature.result)
     }
 
@@ -35,7 +35,7 @@ impl BodyRules<'_> {
     fn signature(
         &self,
         op: &HighOp,
-        count: usize,
+        operands: &[Value],
         first: Option<Type>,
         result: Option<Type>,
     ) -> Finding<Signature> {
@@ -58,7 +58,7 @@ impl BodyRules<'_> {
                 require(!self.element(made()?)?.is_traced(), "a constant list holds scalars")?;
                 (vec![], result)
             }
-            HighOp::MakeList => (vec![self.element(made()?)?; count], result),
+            HighOp::MakeList => (vec![self.element(made()?)?; operands.len()], result),
             HighOp::Repeat => (vec![self.element(made()?)?, I32], result),
             HighOp::Length => (vec![list()?], Some(I32)),
             HighOp::Element => (vec![first()?, I32], Some(self.element(first()?)?)),
@@ -114,6 +114,14 @@ impl BodyRules<'_> {
             }
             HighOp::Resume => (vec![Type::PTR], Some(Type::PTR)),
             HighOp::Suspend => (vec![], None),
+            HighOp::MakeObject => {
+                let fields: Vec<Type> = operands.iter().map(|&it| self.body.type_of(it)).collect();
+                objects::fields(&fields).map(|()| (fields, Some(Type::PTR)))?
+            }
+            &HighOp::ObjectRef { narrow, wide } => {
+                objects::field(narrow, wide, self.referent(made()?)?)?;
+                (vec![Type::PTR], result)
+            }
             &HighOp::Allocate { size, first_traced, traced } => {
                 let words = u64::from(first_traced) + u64::from(traced);
                 let fits = words * u64::from(rules.word_size().bytes()) <= u64::from(size);

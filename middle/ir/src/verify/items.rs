@@ -61,7 +61,9 @@ impl Rules<'_> {
             }
             Contents::Constant(data) => data,
         };
-        require(!self.is_high(), "high IR has no constant data")?;
+        if self.is_high() {
+            return self.constant_object(data);
+        }
         let mut offset = 0_u64;
         for datum in data {
             let alignment = match datum {

@@ -18,6 +18,7 @@ mod body;
 mod high;
 mod indices;
 mod items;
+mod objects;
 mod operations;
 
 use crate::text::{quote_instruction, quote_type};

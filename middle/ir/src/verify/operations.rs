@@ -108,7 +108,9 @@ impl BodyRules<'_> {
         let signature = match callee {
             Callee::Direct(id) => &module.functions[id].signature,
             Callee::Indirect(address) => {
-                require(!self.rules.is_high(), "high IR has no indirect calls")?;
+                let mut types = args.iter().map(|&arg| self.body.type_of(arg)).chain(wanted);
+                let is_plain = types.all(|ty| ty <= Type::WORD);
+                require(is_plain, "an indirect call passes and gives only machine types")?;
                 return self.expect("the callee", address, self.rules.word()).map(|()| wanted);
             }
             Callee::Closure(closure) => match &module.types[self.body.type_of(closure)] {

@@ -190,6 +190,17 @@ impl Translation<'_, '_, '_> {
             HighOp::Append => out.join(crate::support::LIST_EXTEND, made, low)?,
             HighOp::Slice => out.slice(made, low[0], low[1], low[2])?,
             HighOp::MakeRecord => out.make_record(made, low),
+            HighOp::MakeObject => {
+                let types: Vec<Type> = high.iter().map(|&field| self.high.type_of(field)).collect();
+                out.make_object(&types, low)
+            }
+            HighOp::ObjectRef { narrow, wide } => {
+                let ty = out.target(made);
+                let offset = layout::object_field(narrow, wide, ty, out.program.word);
+                let field = Variable::new(ty, low[0], offset as i32);
+                self.parts.insert(result, field);
+                out.address(field)
+            }
             HighOp::MakeVariant(tag) => {
                 let tag_value = out.code.i32(tag as i32);
                 out.make_variant(out.part(made, tag), tag_value, low[0])

@@ -4,7 +4,7 @@
 //! they lie in, so the traced words of each object are side by side.
 
 use cranelift_entity::EntityRef;
-use uncol_ir::{Access, HighOp, Region, Type, Types, WordSize};
+use uncol_ir::{Access, Datum, HighOp, Region, Type, Types, WordSize};
 
 /// A list starts with its length and its capacity, both `i32`. `rt/common` relies on this.
 pub(crate) const LIST_HEADER: i32 = 8;
@@ -46,6 +46,33 @@ pub(crate) fn variable(ty: Type, offset: i32, word: WordSize) -> Access {
     access(machine_type(ty, word), offset, Region(FIRST_VARIABLES + ty.index() as u32))
 }
 
+/// The offset of the field of type `ty` that follows so many others in an object of high IR. Each
+/// narrow field takes a word, so objects that start with the same fields agree on their places.
+pub(crate) fn object_field(narrow: u32, wide: u32, ty: Type, word: WordSize) -> u32 {
+    (narrow * word.bytes()).next_multiple_of(ty.size(word)) + wide * 8
+}
+
+/// Puts the fields of a constant object of high IR in their places.
+pub(crate) fn pad_object(fields: &[Datum], word: WordSize) -> Vec<Datum> {
+    let (mut data, mut end) = (Vec::new(), 0_u64);
+    let mut place = |field: Datum| {
+        let size = field.size(word);
+        let start = end.next_multiple_of(size.max(word.bytes().into()));
+        data.extend((start > end).then(|| Datum::Zeros((start - end) as u32)));
+        data.push(field);
+        end = start + size;
+    };
+    for field in fields {
+        match field {
+            Datum::Scalars(ty, items) => {
+                items.iter().for_each(|&item| place(Datum::Scalars(*ty, vec![item])));
+            }
+            address => place(address.clone()),
+        }
+    }
+    data
+}
+
 /// An object with a fixed number of parts.
 pub(crate) struct Shape {
     /// Each part's distance from the object's start.
@@ -70,6 +97,21 @@ impl Shape {
         }
         let traced = parts.iter().filter(|part| part.is_traced()).count() as u32;
         let first_traced = if traced == 0 { 0 } else { header.div_ceil(word.bytes()) };
+        let allocate =
+            HighOp::Allocate { size: end.next_multiple_of(8).max(8), first_traced, traced };
+        Self { offsets, allocate }
+    }
+
+    /// An object of high IR, whose `fields` keep their order.
+    pub(crate) fn object(fields: &[Type], word: WordSize) -> Self {
+        let (mut offsets, mut end) = (Vec::with_capacity(fields.len()), 0_u32);
+        for field in fields {
+            let size = field.size(word).max(word.bytes());
+            end = end.next_multiple_of(size) + size;
+            offsets.push((end - size) as i32);
+        }
+        let first_traced = fields.iter().position(|field| field.is_traced()).unwrap_or(0) as u32;
+        let traced = fields.iter().filter(|field| field.is_traced()).count() as u32;
         let allocate =
             HighOp::Allocate { size: end.next_multiple_of(8).max(8), first_traced, traced };
         Self { offsets, allocate }

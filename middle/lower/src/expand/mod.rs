@@ -69,8 +69,9 @@ pub(crate) fn expand(
     module.level = Level::Lowering(word);
     module.stack_overflow = Some(support::find(module, support::STACK_OVERFLOW)?);
     for global in module.globals.values_mut() {
-        if let Contents::Variable { ty, .. } = &mut global.contents {
-            *ty = machine_type(*ty, word);
+        match &mut global.contents {
+            Contents::Variable { ty, .. } => *ty = machine_type(*ty, word),
+            Contents::Constant(fields) => *fields = layout::pad_object(fields, word),
         }
     }
     for (id, function) in &mut module.functions {

@@ -65,6 +65,16 @@ impl Emitter<'_, '_> {
         record
     }
 
+    /// An object whose `fields` have these high `types`.
+    pub(super) fn make_object(&mut self, types: &[Type], fields: &[Value]) -> Value {
+        let shape = Shape::object(types, self.program.word);
+        let object = self.allocate(&shape);
+        for ((&ty, &offset), &value) in types.iter().zip(&shape.offsets).zip(fields) {
+            self.store(Variable::new(ty, object, offset), value);
+        }
+        object
+    }
+
     /// A variant whose payload has type `ty`.
     pub(super) fn make_variant(&mut self, ty: Type, tag: Value, payload: Value) -> Value {
         let variant = self.allocate(&Shape::variant(ty, self.program.word));

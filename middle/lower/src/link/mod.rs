@@ -4,6 +4,7 @@ mod features;
 mod foreign;
 mod import;
 
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use uncol_ir::{
     Body, Callee, FuncId, Function, FunctionBuilder, HighOp, Library, Module, Op, Primitive,
@@ -78,7 +79,7 @@ impl Linker<'_> {
 
     /// Gives a body to each function that is reached, and follows what is left of it once tidy.
     fn complete(&mut self, module: &mut Module) -> Result<(), LowerError> {
-        let mut done = cranelift_entity::EntitySet::new();
+        let (mut done, mut seen) = (EntitySet::new(), EntitySet::new());
         while let Some(id) = self.pending.pop() {
             if !done.insert(id) {
                 continue;
@@ -99,7 +100,7 @@ impl Linker<'_> {
             if fold_target_facts(module, &mut body, self.target) {
                 tidy(&mut body);
             }
-            self.pending.extend(crate::calls::functions_named_in(module, &body));
+            self.pending.extend(crate::calls::functions_named_in(module, &body, &mut seen));
             for name in self.helpers_for(&body) {
                 self.require(module, name)?;
             }

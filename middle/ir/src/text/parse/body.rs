@@ -277,6 +277,10 @@ impl BodyParser<'_, '_> {
             "make_closure" => |parser| parser.function().map(HighOp::MakeClosure),
             "spawn" => |parser| parser.function().map(HighOp::Spawn),
             "capture" => |parser| Ok(HighOp::Capture(parser.function()?, later_number(parser)?)),
+            "object_ref" => |parser| {
+                let narrow = parser.input.number()?;
+                Ok(HighOp::ObjectRef { narrow, wide: later_number(parser)? })
+            },
             "allocate" => |parser| {
                 let (size, first_traced) = (parser.input.number()?, later_number(parser)?);
                 Ok(HighOp::Allocate { size, first_traced, traced: later_number(parser)? })

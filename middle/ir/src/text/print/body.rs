@@ -150,6 +150,7 @@ impl<'p> BodyPrinter<'p> {
                 write!(f, "[{}]", self.outer.function(*id))
             }
             HighOp::Capture(id, number) => write!(f, "[{}, {number}]", self.outer.function(*id)),
+            HighOp::ObjectRef { narrow, wide } => write!(f, "[{narrow}, {wide}]"),
             HighOp::Allocate { size, first_traced, traced } => {
                 write!(f, "[{size}, {first_traced}, {traced}]")
             }

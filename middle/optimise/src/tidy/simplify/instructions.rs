@@ -217,6 +217,7 @@ impl Simplifier<'_> {
             | HighOp::Append
             | HighOp::Slice
             | HighOp::MakeRecord
+            | HighOp::MakeObject
             | HighOp::MakeVariant(_)
             | HighOp::New
             | HighOp::NewPointer
