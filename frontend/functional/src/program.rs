@@ -88,7 +88,8 @@ pub enum Operator {
 }
 
 /// Something that a program does to the world. In a lazy program, effects stand only in
-/// statements, and in functions that those call by name and with all their arguments.
+/// statements, and in functions that those call by name and with all their arguments; but a
+/// failure may be reported anywhere.
 #[derive(Clone, Debug)]
 pub enum Effect {
     /// Writes a text.

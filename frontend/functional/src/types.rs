@@ -48,11 +48,6 @@ impl Types {
     pub fn function(&mut self, parameter: Type, result: Type) -> Type {
         Type(self.0.insert_full(TypeData::Function(parameter, result)).0 as u32)
     }
-
-    /// All types in the order of their indices, so each after those that it mentions.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = TypeData> {
-        self.0.iter().copied()
-    }
 }
 
 impl std::ops::Index<Type> for Types {

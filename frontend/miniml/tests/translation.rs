@@ -18,7 +18,9 @@ fn compile_deep(source: String) -> Compiled {
 
 /// The costly things that the function `name` does, in order.
 fn costs(source: &str, name: &str) -> Vec<String> {
-    let module: Module = compile(source).module.unwrap();
+    // A function that nothing uses gets no code.
+    let used = format!("{source} ;; if true then {name} else {name}");
+    let module: Module = compile(&used).module.unwrap();
     let callee = |callee: &Callee| match callee {
         Callee::Direct(function) => module.functions[*function].name.as_str(),
         _ => "unknown",
@@ -28,7 +30,8 @@ fn costs(source: &str, name: &str) -> Vec<String> {
     for block in function.body.as_ref().unwrap().blocks.values() {
         costs.extend(block.insts.iter().filter_map(|inst| match &inst.op {
             Op::Call(function, _) => Some(format!("call {}", callee(function))),
-            Op::High(HighOp::MakeClosure(_), values) => Some(format!("capture {}", values.len())),
+            // A closure of one parameter starts with a tag and its code.
+            Op::High(HighOp::MakeObject, fields) => Some(format!("capture {}", fields.len() - 2)),
             _ => None,
         }));
         if let Terminator::TailCall(function, _) = &block.terminator {
