@@ -2,6 +2,7 @@
 
 mod case;
 mod find;
+mod in_c;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -48,6 +49,8 @@ enum Route {
     Stressed(&'static str),
     /// By way of the text that `--emit` prints for this form.
     Printed(&'static str),
+    /// As bytecode, on the interpreter in C.
+    InC,
 }
 
 fn main() {
@@ -68,7 +71,7 @@ fn trials(case: Case) -> Vec<Trial> {
         for &target in &targets {
             routes.extend([(target, Route::Direct("-O0")), (target, Route::Direct("-O2"))]);
         }
-        routes.push((TARGETS[0], Route::Printed("ir")));
+        routes.extend([(TARGETS[0], Route::Printed("ir")), (TARGETS[0], Route::InC)]);
         routes.push((targets[lot % targets.len()], Route::Printed("low-ir")));
         let stressed = STRESSED.into_iter().filter(|(target, _)| suits(target));
         routes.extend(
@@ -84,6 +87,7 @@ fn trials(case: Case) -> Vec<Trial> {
         let variant = match route {
             Route::Direct(variant) | Route::Printed(variant) => variant.to_owned(),
             Route::Stressed(flag) => format!("stress{flag}"),
+            Route::InC => "in-c".to_owned(),
         };
         let name = format!("{}::{target}-{}", case.name, variant.trim_start_matches('-'));
         let needs_llvm = target == "native" || str::contains(target, "-linux-");
@@ -96,16 +100,19 @@ fn trials(case: Case) -> Vec<Trial> {
 
 fn run(case: &Case, target: &str, route: Route) -> Result<(), Failed> {
     let scratch = case.set_up()?;
+    let build = |form, file| {
+        let flags = ["--target", target, "--emit", form, "-o", file];
+        let built = scratch.uncol(&[&["build", &case.file], &flags[..]].concat());
+        let failure = format!("status {}: {}", built.status, built.errors);
+        if built.status == 0 { Ok(file) } else { Err(failure) }
+    };
     let arguments = match route {
         Route::Direct(flag) => vec![&case.file, "--target", target, flag],
         Route::Stressed(flag) => vec![&case.file, "--target", target, flag, "--stress=tapering"],
-        Route::Printed(form) => {
-            let flags = ["--target", target, "--emit", form, "-o", "printed.uir"];
-            let built = scratch.uncol(&[&["build", &case.file], &flags[..]].concat());
-            if built.status != 0 {
-                return Err(format!("status {}: {}", built.status, built.errors).into());
-            }
-            vec!["printed.uir"]
+        Route::Printed(form) => vec![build(form, "printed.uir")?],
+        Route::InC => {
+            let arguments = [build("exe", "program.ubc")?, "--seed", "1"];
+            return Ok(case.judge(&scratch.run(&in_c::UBC_RUN, &arguments, &case.input))?);
         }
     };
     let arguments = [&["run", "--seed", "1"], &arguments[..]].concat();

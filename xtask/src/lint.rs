@@ -19,7 +19,8 @@ pub fn run() -> Result<()> {
     process::run(Command::new("shellcheck").arg(root().join(".ci/run")).args(with("sh".as_ref())))?;
     process::run(Command::new("luacheck").args(["-q", "--std=max"]).args(with("lua".as_ref())))?;
     let strict = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror"];
-    process::run(Command::new("gcc").args(strict).args(with("c".as_ref())))?;
+    let mut gcc = Command::new("gcc");
+    process::run(gcc.args(strict).arg("-I").arg(root().join("rt/c")).args(with("c".as_ref())))?;
 
     lint_peers(with("pas".as_ref()), with("ml".as_ref()))?;
 
