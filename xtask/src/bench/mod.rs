@@ -2,8 +2,8 @@
 //! `docs/performance.md` has the method.
 
 mod chart;
+mod compiler;
 mod growth;
-#[allow(dead_code)]
 mod large;
 mod peers;
 mod race;
@@ -37,8 +37,13 @@ pub struct Arguments {
 /// Measures what is wanted of one part.
 type Part = fn(&Bench) -> Result<Vec<Comparison>>;
 
-const PARTS: &[(&str, Part)] =
-    &[("speed", speed::measure), ("cost", growth::cost), ("memory", growth::memory)];
+const PARTS: &[(&str, Part)] = &[
+    ("speed", speed::measure),
+    ("cost", growth::cost),
+    ("memory", growth::memory),
+    ("building", compiler::building),
+    ("start-up", compiler::start_up),
+];
 
 pub fn run(Arguments { names, repeat, small, out }: &Arguments) -> Result<()> {
     check_names(names)?;

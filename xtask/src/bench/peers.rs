@@ -35,6 +35,15 @@ pub const FPC: Peer = Peer {
     run: "{program}",
 };
 
+/// Without the checks, `fpc` builds faster.
+pub const FPC_UNCHECKED: Peer = Peer {
+    name: "fpc -O2",
+    package: packages::FPC,
+    extensions: &["pas"],
+    build: Some("fpc -O2 -o{program} {source}"),
+    run: "{program}",
+};
+
 pub const LUA: Peer = Peer {
     name: "lua5.4",
     package: packages::LUA,
@@ -92,18 +101,28 @@ impl Peer {
         source.with_context(|| format!("{} has no version for {}", ours.display(), self.name))
     }
 
+    /// The command that builds `source` within `folder`, unless it is an interpreter.
+    pub fn builder(&self, source: &Path, folder: &Path) -> Result<Option<Command>> {
+        let program = self.program(source, folder)?;
+        Ok(self.build.map(|build| command(build, source, &program)))
+    }
+
     /// Builds `source` within `folder`, and gives the command that runs it.
     pub fn prepare(&self, source: &Path, folder: &Path) -> Result<Command> {
-        let folder = folder.join(self.name.split(' ').next().unwrap_or_default());
-        std::fs::create_dir_all(&folder)?;
-        let program = std::path::absolute(folder.join(name_of(source)))?;
-        if let Some(build) = self.build {
-            let built = command(build, source, &program).output()?;
+        if let Some(mut builder) = self.builder(source, folder)? {
+            let built = builder.output()?;
             let said = [built.stdout, built.stderr].concat();
             let said = String::from_utf8_lossy(&said);
             ensure!(built.status.success(), "{} refused {}: {said}", self.name, source.display());
         }
-        Ok(command(self.run, source, &program))
+        Ok(command(self.run, source, &self.program(source, folder)?))
+    }
+
+    /// Where the program that is built from `source` goes.
+    fn program(&self, source: &Path, folder: &Path) -> Result<PathBuf> {
+        let folder = folder.join(self.name.split(' ').next().unwrap_or_default());
+        std::fs::create_dir_all(&folder)?;
+        Ok(std::path::absolute(folder.join(name_of(source)))?)
     }
 }
 
