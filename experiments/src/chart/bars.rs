@@ -126,7 +126,7 @@ impl Bars {
 
         for (index, (label, first, bars)) in self.rows.iter().enumerate() {
             let middle = top + pitch * (index as f64 + 0.5);
-            canvas.text((left - 12.0, middle), label, Style::RIGHT);
+            canvas.row_label((left - 12.0, middle), label);
             for (series, span) in self.spans(bars).into_iter().enumerate() {
                 let lane = series as f64 + 0.5 - bars.len() as f64 / 2.0;
                 let y = if self.is_stacked { middle } else { middle + thickness * lane };

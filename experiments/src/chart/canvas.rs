@@ -125,6 +125,18 @@ impl Canvas {
         }
     }
 
+    /// Writes the `label` of a row up to the point, without its middle if the margin is too near.
+    pub(super) fn row_label(&mut self, at: Point, label: &str) {
+        let mut letters: Vec<char> = label.replace('\n', " ").chars().collect();
+        let mut shown = String::from_iter(&letters);
+        while text_width(&shown, Style::PLAIN.size) > at.0 && letters.len() > 2 {
+            letters.remove(letters.len() / 2);
+            let (start, end) = letters.split_at(letters.len() / 2);
+            shown = start.iter().chain(&['…']).chain(end).collect();
+        }
+        self.text(at, &shown, Style::RIGHT);
+    }
+
     /// Fills a rectangle, given by its top left corner and its size.
     pub fn rectangle(&mut self, (x, y): Point, (width, height): Point, fill: &'static str) {
         self.elements += &format!(

@@ -71,7 +71,7 @@ impl Matrix {
         }
         for (index, (label, cells)) in self.rows.iter().enumerate() {
             let y = top + height * (index as f64 + 0.5);
-            canvas.text((left - 12.0, y), label, Style::RIGHT);
+            canvas.row_label((left - 12.0, y), label);
             for (column, (tone, text)) in cells.iter().enumerate() {
                 let corner = (middle(column) - width / 2.0 + 1.5, y - height / 2.0 + 1.5);
                 canvas.rectangle(corner, (width - 3.0, height - 3.0), tone.fill());

@@ -69,6 +69,12 @@ struct Route {
     flag: Option<&'static str>,
 }
 
+impl Route {
+    fn name(&self) -> String {
+        self.flag.map_or(self.target.clone(), |flag| format!("{} {flag}", self.target))
+    }
+}
+
 struct Measured<'a> {
     route: &'a Route,
     size: CodeSize,
@@ -147,7 +153,7 @@ fn measure<'a>(
     for (&(route, size), timing) in ready.iter().zip(&timings) {
         let (way, slowdown) = (route.way.name(), timing.over(&timings[0]));
         table.row(cells![way, &route.target, timing, slowdown, size.program, size.runtime]);
-        bars.row_of(route.way as usize, &route.target, slowdown);
+        bars.row_of(route.way as usize, &route.name(), slowdown);
         measured.push(Measured { route, size, slowdown });
     }
     findings.figure(bars.draw());
@@ -164,7 +170,7 @@ fn against_size(program: &Program, measured: &[Measured]) -> Plot {
     for way in Way::ALL {
         plot.scatter(way.name(), measured.iter().filter(|it| it.route.way == way).map(point));
     }
-    measured.iter().for_each(|it| plot.label(point(it), &it.route.target));
+    measured.iter().for_each(|it| plot.label(point(it), &it.route.name()));
     plot
 }
 

@@ -38,8 +38,8 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
         ALGOL 60, ALGOL W, APL, PL/I and SNOBOL are not measured, as Debian 12 has no package of \
         their own.",
         "Length is counted in tokens, by one rough rule for all languages; it is all that we can \
-        measure of readability. Code size is that of the program's own instructions, and an \
-        interpreter of the source has none. A time includes the start and the printing, which is \
+        measure of readability. Code size is that of the program's own instructions, with any of \
+        its library that is inlined; an interpreter of the source has none. A time includes the start and the printing, which is \
         most of the work, but not compiling ahead.",
         "Last, each of our languages counts the moves for ten discs, on the simulator of `rv32-virt`. \
         Each does so in its own way, so the instructions compare programs as much as languages.",

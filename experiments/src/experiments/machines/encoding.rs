@@ -12,7 +12,7 @@ use crate::report::{Cell, Findings, Table, Verdict};
 use crate::statistics::ratio;
 
 /// The operations that the chart shows.
-const CHARTED: usize = 10;
+const CHARTED: usize = 8;
 /// The saving in size that we take as worth a harder decoding.
 const WORTHWHILE: f64 = 0.1;
 

@@ -10,7 +10,7 @@ use uncol::OptLevel;
 
 use self::allocate::{Cost, Event, Rule, by_rule, by_search, replay};
 use self::blocks::Block;
-use crate::chart::{Axis, Plot};
+use crate::chart::{Axis, Bars, Plot};
 use crate::lab::{Lab, Program, SEED};
 use crate::report::text::{count, percent};
 use crate::report::{Findings, Table, Verdict};
@@ -44,6 +44,8 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
 };
 
 const REGISTERS: [usize; 8] = [2, 3, 4, 5, 6, 8, 10, 12];
+/// With more registers than the first so many, too little is avoidable for a fair ratio.
+const COMPARED: usize = 5;
 const SEARCHED_REGISTERS: [usize; 3] = [2, 3, 4];
 const SEARCHED_STEPS: usize = 24;
 
@@ -109,6 +111,14 @@ fn compare_rules(findings: &mut Findings, blocks: &[Block]) -> Result<()> {
         );
     }
     findings.figure(plot.draw());
+    let axis = Axis::linear("avoidable loads and stores, against Belady's rule").unit("×");
+    let mut bars =
+        Bars::new("The price of not looking ahead", axis).series(Rule::ALL.map(Rule::name));
+    for (registers, row) in REGISTERS.iter().zip(&extra).take(COMPARED).filter(|(_, it)| it[0] > 0)
+    {
+        bars.row(&format!("{registers} registers"), row.map(|it| ratio(it, row[0])));
+    }
+    findings.figure(bars.draw());
     findings.say(format!(
         "With unlimited registers these blocks need {} loads and {} stores.",
         count(floor.loads),

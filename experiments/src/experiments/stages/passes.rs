@@ -74,12 +74,16 @@ pub fn measure(lab: &Lab, findings: &mut Findings) -> Result<()> {
     losses.sort_by(|(_, a), (_, b)| b.mean[0].total_cmp(&a.mean[0]));
     let title = format!("What {} programs lose without each pass", subjects.len());
     let series = ["instructions run", "bytes of code"];
-    let axis = Axis::linear("growth against -O2, as a geometric mean").unit("%");
-    let mut bars = Bars::new(&title, axis).series(series);
-    for ((pass, _), loss) in &losses {
-        bars.row(pass, loss.mean.map(|it| (1000.0 * it).round() / 10.0));
+    for (at, measure) in series.into_iter().enumerate() {
+        let axis =
+            format!("growth against -O2, as a geometric mean of {} programs", subjects.len());
+        let title = format!("More {measure}, without each pass");
+        let mut bars = Bars::new(&title, Axis::linear(&axis).unit("%"));
+        for ((pass, _), loss) in &losses {
+            bars.row_of(at, pass, (1000.0 * loss.mean[at]).round() / 10.0);
+        }
+        findings.figure(bars.draw());
     }
-    findings.figure(bars.draw());
 
     let columns = ["without", "which", series[0], series[1], "instructions, at most", "in"];
     let mut table = Table::new(title, columns);

@@ -142,11 +142,12 @@ fn show(
         let order = order(&**target).unwrap_or(" ");
         format!("{machine}\n{system}\n{} bits\n{order}", bits(&**target))
     });
-    let mut matrix = Matrix::new("Programs that print the same bytes on each target", headings)
-        .explain(Tone::Good, "all agree")
-        .explain(Tone::Partial, "the rest need more memory or a host")
-        .explain(Tone::Bad, "some differ")
-        .explain(Tone::Blank, "not run");
+    let mut matrix =
+        Matrix::new("Programs that agree, by target, word size and byte order", headings)
+            .explain(Tone::Good, "all agree")
+            .explain(Tone::Partial, "the rest need more memory or a host")
+            .explain(Tone::Bad, "some differ")
+            .explain(Tone::Blank, "not run");
     let columns = ["programs", "target", "bits", "byte order", "agree", "differ", "unfit"];
     let mut table = Table::new("Agreement", columns);
 

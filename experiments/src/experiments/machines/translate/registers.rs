@@ -18,7 +18,9 @@ pub fn translate(
     machine: Organisation,
 ) -> Vec<Instruction> {
     let mut across_calls: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
+    let mut busy_after = vec![Vec::new(); routine.code.len()];
     walk_backward(&routine.code, |index, busy| {
+        busy_after[index].extend(busy);
         if routine.code[index].action == Action::Call {
             across_calls.insert(index, busy.iter().copied().collect());
         }
@@ -39,7 +41,10 @@ pub fn translate(
         }
         let saved = across_calls.get(&index).into_iter().flatten().filter_map(homes);
         out.extend(saved.clone().map(|(register, cell)| Instruction::moving(cell, register)));
-        legalise(instruction, machine, &mut out);
+        let is_free = |it: Operand| {
+            it.is_register() && !busy_after[index].iter().filter_map(homes).any(|home| home.0 == it)
+        };
+        legalise(instruction, machine, is_free, &mut out);
         out.extend(saved.map(load));
     }
     out.retain(|it| it.action != Action::Move || it.result != Some(it.inputs[0]));
@@ -84,8 +89,14 @@ fn allocate(
     registers
 }
 
-/// Adds `instruction` to `out`, with the moves that `machine` needs around it.
-fn legalise(mut instruction: Instruction, machine: Organisation, out: &mut Vec<Instruction>) {
+/// Adds `instruction` to `out`, with the moves that `machine` needs around it. `is_free` tells
+/// whether an operand is a register whose value is not needed afterwards.
+fn legalise(
+    mut instruction: Instruction,
+    machine: Organisation,
+    is_free: impl Fn(Operand) -> bool,
+    out: &mut Vec<Instruction>,
+) {
     if let [first, second] = instruction.inputs[..]
         && second.is_register()
         && (!first.is_register() || instruction.result == Some(second))
@@ -98,8 +109,9 @@ fn legalise(mut instruction: Instruction, machine: Organisation, out: &mut Vec<I
     let destination = instruction.result;
     let overwrites = machine.has_two_addresses(&instruction);
     let spares_second = |it: &Operand| !overwrites || instruction.inputs[1] != *it;
-    let working =
-        destination.filter(|it| it.is_register() && spares_second(it)).unwrap_or(SCRATCH[0]);
+    let spent = instruction.inputs.first().copied().filter(|&it| overwrites && is_free(it));
+    let working = destination.filter(|it| it.is_register() && spares_second(it));
+    let working = working.or(spent).unwrap_or(SCRATCH[0]);
     for (index, scratch) in SCRATCH.into_iter().enumerate().take(instruction.inputs.len()) {
         let input = instruction.inputs[index];
         let register = match index {
