@@ -3,11 +3,35 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use crate::packages::{self, ESLINT, FPC, GCC, LLVM, LUACHECK, OCAML, SHELLCHECK, TYPESCRIPT};
+use crate::packages::{
+    self, ESLINT, FPC, GCC, LLVM, LUACHECK, OCAML, Package, SHELLCHECK, TYPESCRIPT,
+};
 use crate::process;
 use crate::toolchain::{cargo, root};
+
+/// Compiles the file that follows it on SBCL's command line.
+const COMPILE_LISP: &str = r#"(compile-file (car (last *posix-argv*))
+    :output-file (merge-pathnames "program.fasl"))"#;
+
+/// An extension, the package of its compiler, and the words with which that only checks a file.
+const CHECKERS: [(&str, &str, &[&str]); 3] = [
+    ("a68", "algol68g", &["a68g", "--check", "--pedantic"]),
+    ("bas", "yabasic", &["yabasic", "-check"]),
+    (
+        "lisp",
+        "sbcl",
+        &[
+            "sbcl",
+            "--no-userinit",
+            "--non-interactive",
+            "--eval",
+            COMPILE_LISP,
+            "--end-toplevel-options",
+        ],
+    ),
+];
 
 pub fn run() -> Result<()> {
     packages::require(&[LLVM, GCC, FPC, OCAML, LUACHECK, SHELLCHECK, ESLINT, TYPESCRIPT])?;
@@ -23,6 +47,10 @@ pub fn run() -> Result<()> {
     process::run(gcc.args(strict).arg("-I").arg(root().join("rt/c")).args(with("c".as_ref())))?;
 
     lint_peers(with("pas".as_ref()), with("ml".as_ref()))?;
+    for (extension, package, words) in CHECKERS {
+        packages::require(&[Package::providing(package, words[0])])?;
+        with(extension.as_ref()).try_for_each(|file| check_quietly(words, file))?;
+    }
 
     let mut eslint = Command::new("eslint");
     eslint.env("NODE_PATH", "/usr/share/nodejs").args(["--format=unix", "--max-warnings=0"]);
@@ -55,6 +83,17 @@ fn lint_peers<'a>(
         ocamlc.args(["-w", "+a-70", "-warn-error", "+a", "-c", "-o"]);
         process::run(ocamlc.arg(scratch.path().join("program")).arg(file))?;
     }
+    Ok(())
+}
+
+/// Fails if the command complains at all, since a warning does not show in its status.
+fn check_quietly(words: &[&str], file: &Path) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let mut command = Command::new(words[0]);
+    command.args(&words[1..]).arg(file).current_dir(scratch.path());
+    let outcome = process::capture(&mut command, |_| Ok(()))?;
+    let errors = String::from_utf8_lossy(&outcome.errors);
+    ensure!(outcome.status.success() && errors.is_empty(), "{}:\n{errors}", file.display());
     Ok(())
 }
 
