@@ -58,6 +58,20 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// A figure without a spread.
+    pub fn exact(value: f64) -> Self {
+        Self { value, low: value, high: value }
+    }
+
+    /// This figure multiplied by `factor`.
+    pub fn times(self, factor: Self) -> Self {
+        Self {
+            value: self.value * factor.value,
+            low: self.low * factor.low,
+            high: self.high * factor.high,
+        }
+    }
+
     /// This figure divided by `base`.
     pub fn over(self, base: Self) -> Self {
         Self {

@@ -10,7 +10,7 @@ pub struct Bar(Option<Estimate>);
 
 impl From<f64> for Bar {
     fn from(value: f64) -> Self {
-        Self(Some(Estimate { value, low: value, high: value }))
+        Self(Some(Estimate::exact(value)))
     }
 }
 

@@ -1,10 +1,14 @@
 //! The experiments, a file or a folder each.
 
+mod bootstrap;
 mod hanoi;
 mod machines;
+mod macros;
+mod port;
 mod registers;
 mod simulation;
 mod stages;
+mod tower;
 mod uncol;
 
 use crate::Experiment;
@@ -19,7 +23,10 @@ pub const ALL: &[Experiment] = &[
     registers::EXPERIMENT,
     stages::EXPERIMENT,
     // Ways to port.
-
+    port::EXPERIMENT,
+    macros::EXPERIMENT,
+    bootstrap::EXPERIMENT,
+    tower::EXPERIMENT,
     // Languages compared.
     hanoi::EXPERIMENT,
 ];

@@ -1,5 +1,6 @@
 //! What every experiment works with: programs, builds, checked runs, counts and times.
 
+pub mod c;
 mod lines;
 mod programs;
 mod run;
@@ -128,6 +129,16 @@ impl Lab {
         });
         results.sort_by_key(|(at, _)| *at);
         results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// The same for a fixed number of items.
+    pub fn map_array<T: Sync, R: Send, const N: usize>(
+        &self,
+        items: [T; N],
+        work: impl Fn(&T) -> R + Sync,
+    ) -> [R; N] {
+        let results = self.map(&items, work).try_into();
+        results.unwrap_or_else(|_| unreachable!("each item has one result"))
     }
 
     /// Times each of `runs` five times, or twice in the small version, and checks every output.

@@ -107,13 +107,29 @@ impl Lab {
         examples.chain(self.own_programs.iter().cloned().map(Ok)).collect()
     }
 
+    /// Programs of the benchmark, each given by its name with a small and a full input, and then
+    /// the user's programs. They have no recorded output, so each must print what the VM does.
+    pub fn benchmarks(&self, programs: &[(&str, &str, &str)]) -> Result<Vec<Program>> {
+        let settle = |&(name, small, full): &(&str, &str, &str)| {
+            let (path, input) = (project("tests/bench/speed").join(name), self.scale(small, full));
+            self.with_first_output(Program::new(path, format!("{input}\n"), ""), OptLevel::O2)
+        };
+        let own = self.own_programs.iter().cloned().map(Ok);
+        self.map(programs, settle).into_iter().chain(own).collect()
+    }
+
     pub(super) fn adopt(&self, path: &Path) -> Result<Program> {
         let input = beside(path, "in").unwrap_or_default();
         let mut program = Program::new(std::path::absolute(path)?, input, "");
         program.is_own = true;
         // In the report's texts a backtick would start code, so its look-alike stands in.
         program.name = program.name.replace('`', "ˋ");
-        let artefact = self.build(&program, uncol::targets::DEFAULT, OptLevel::O0)?;
+        self.with_first_output(program, OptLevel::O0)
+    }
+
+    /// Runs `program` as bytecode, and expects that output from then on.
+    fn with_first_output(&self, mut program: Program, level: OptLevel) -> Result<Program> {
+        let artefact = self.build(&program, uncol::targets::DEFAULT, level)?;
         let outcome = artefact.run().unchecked()?;
         program.expected = outcome.output.clone();
         artefact.run().expect(program.expected.clone()).check(&outcome)?;

@@ -51,6 +51,13 @@ pub struct Outcome {
     pub time: Duration,
 }
 
+impl Outcome {
+    /// The count of instructions that an interpreter or a simulator was asked to end with.
+    pub fn instructions(&self) -> Option<u64> {
+        self.errors.lines().last()?.strip_suffix(" instructions")?.parse().ok()
+    }
+}
+
 impl Run {
     /// A run of the executable at `program`, without input.
     pub fn new(program: impl Into<PathBuf>) -> Self {

@@ -165,9 +165,7 @@ impl Artefact {
 
     /// The exact number of instructions in a checked run, on a board's simulator.
     pub fn instructions(&self) -> Result<u64> {
-        let errors = self.checked(self.run().env("UNCOL_COUNT_INSTRUCTIONS", 1))?.errors;
-        let count = errors.lines().last().and_then(|line| line.strip_suffix(" instructions"));
-        let count = count.and_then(|count| count.parse().ok());
+        let count = self.checked(self.run().env("UNCOL_COUNT_INSTRUCTIONS", 1))?.instructions();
         count.with_context(|| format!("`{}` does not count instructions", self.target))
     }
 }

@@ -58,6 +58,15 @@ impl Verdict {
         }
     }
 
+    /// Whether a figure is at most `threshold`, likewise.
+    pub fn below(figure: Estimate, threshold: f64) -> Self {
+        match Self::above(figure, threshold) {
+            Self::Supported => Self::Contradicted,
+            Self::Contradicted => Self::Supported,
+            unclear => unclear,
+        }
+    }
+
     fn word(self) -> &'static str {
         match self {
             Self::Supported => "supported",
