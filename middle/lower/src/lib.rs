@@ -7,6 +7,7 @@ mod error;
 mod expand;
 mod finish;
 mod link;
+mod messages;
 mod ownership;
 mod sandbox;
 mod support;
@@ -57,6 +58,9 @@ pub fn lower_against(
     let sharing = ownership::place_copies(module);
     stages.passed("copies", module)?;
     expand::expand(module, &sharing, target.word)?;
+    if level == OptLevel::Os {
+        messages::narrow(module, target.word);
+    }
     finish::note_sites(module);
     let keep = prune_with_helpers(module, |body, op| support::needed_late(op, body, target));
     stages.passed("expand", module)?;
@@ -72,6 +76,9 @@ pub fn lower_against(
     stages.passed("roots", module)?;
     finish::limit_tail_arguments(module, target);
     finish::seal(module, target.word);
+    if level == OptLevel::Os {
+        messages::pack(module, target.word);
+    }
     stages.passed("low", module)?;
     Ok(program)
 }

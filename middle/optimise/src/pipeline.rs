@@ -70,6 +70,9 @@ pub fn optimise(
         return observe("tidy", module);
     }
 
+    if level == OptLevel::Os {
+        shrink(module, keep);
+    }
     let mut ranges = Ranges::default();
     Program::new(module, level, keep).inline_bottom_up(module, &mut ranges);
     let mut ranges = ranges.renumbered(&prune_functions(module, keep));
@@ -81,12 +84,7 @@ pub fn optimise(
 
     let program = Program::new(module, level, keep);
     let mut untidy = EntitySet::new();
-    if runs(module, "globals") {
-        remove_idle_globals(module, &program.effects, &mut untidy);
-    }
-    if runs(module, "parameters") {
-        remove_parameters(module, &program.graph, &program.outside, &mut untidy);
-    }
+    program.remove_idle(module, &mut untidy);
     // Now that calls are inlined, more is known of what the rest of them write.
     let returns = |id: &FuncId| !module.functions[*id].attributes.no_return;
     untidy.extend(module.functions.keys().filter(|&id| {
@@ -107,6 +105,32 @@ pub fn optimise(
         merge_finite_checks(module);
     }
     observe("finite", module);
+}
+
+/// Drops the parts of the runtime that this program has no use for. A constant parameter or an idle
+/// variable leaves dead code, whose removal can make others constant or idle.
+fn shrink(module: &mut Module, keep: &[&str]) {
+    const MAX_ROUNDS: usize = 6;
+    for _ in 0..MAX_ROUNDS {
+        let program = Program::new(module, OptLevel::Os, keep);
+        let mut untidy = EntitySet::new();
+        program.remove_idle(module, &mut untidy);
+        let mut policy = Policy::for_trifles(module, &program.graph, &program.outside);
+        for &id in program.graph.components().iter().flatten() {
+            with_body(module, id, |module, body| {
+                let inlines = runs(module, "inline") && inline_calls(module, &mut policy, id, body);
+                if inlines || untidy.contains(id) {
+                    untidy.insert(id);
+                    program.tidy(module, id, body);
+                }
+            });
+            policy.offer(id, &module.functions[id]);
+        }
+        prune(module, keep);
+        if untidy.is_empty() {
+            break;
+        }
+    }
 }
 
 /// What the passes over single functions know of the whole module.
@@ -134,6 +158,16 @@ impl Program {
         }
         let result = module.functions[id].signature.result;
         tidy_within(body, Surroundings { module, effects: &self.effects, result });
+    }
+
+    /// Drops idle globals and parameters, and notes the functions that this leaves `untidy`.
+    fn remove_idle(&self, module: &mut Module, untidy: &mut EntitySet<FuncId>) {
+        if runs(module, "globals") {
+            remove_idle_globals(module, &self.effects, untidy);
+        }
+        if runs(module, "parameters") {
+            remove_parameters(module, &self.graph, &self.outside, untidy);
+        }
     }
 
     /// Simplifies each function before its callers, which so see its true size and its result.
@@ -265,6 +299,10 @@ impl Program {
     }
 
     fn reshape_loops(&self, module: &Module, id: FuncId, body: &mut Body) {
+        // Even what is hoisted takes a register, which small code can ill spare.
+        if self.level == OptLevel::Os {
+            return;
+        }
         let may_grow = self.may_grow(module, id);
         if runs(module, "rotate") && rotate_loops(body, if may_grow { 24 } else { 4 }) {
             self.tidy(module, id, body);

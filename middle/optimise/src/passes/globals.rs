@@ -1,7 +1,7 @@
-//! Removes the private variables that are only written, or only read and so zero.
+//! Removes the private variables that are only written, or never given anything but zero.
 
 use cranelift_entity::EntitySet;
-use uncol_ir::{Body, Constant, Contents, FuncId, Global, Module, Op};
+use uncol_ir::{Body, Constant, Contents, FuncId, Global, Module, Op, Value};
 
 use crate::analysis::effects::Effects;
 use crate::edit::aliases::Aliases;
@@ -12,14 +12,18 @@ pub fn remove_idle_globals(module: &mut Module, effects: &Effects, untidy: &mut 
     let (mut read, mut written) = (EntitySet::new(), EntitySet::new());
     for (_, body) in bodies(module) {
         for inst in body.insts() {
-            let users = if inst.result.is_some() { &mut read } else { &mut written };
+            let users = match inst.op {
+                Op::Store(.., value) if is_zero(body, value) => continue,
+                Op::Store(..) => &mut written,
+                _ => &mut read,
+            };
             users.extend(accessed_global(body, &inst.op));
         }
     }
     let mut idle = EntitySet::new();
     for (id, global) in &module.globals {
         let is_variable = matches!(global.contents, Contents::Variable { .. });
-        if is_variable && effects.is_private(id) && read.contains(id) != written.contains(id) {
+        if is_variable && effects.is_private(id) && !(read.contains(id) && written.contains(id)) {
             idle.insert(id);
         }
     }
@@ -35,6 +39,10 @@ pub fn remove_idle_globals(module: &mut Module, effects: &Effects, untidy: &mut 
             untidy.insert(id);
         }
     }
+}
+
+fn is_zero(body: &Body, value: Value) -> bool {
+    matches!(body.constant_of(value), Some(Constant::Int(0) | Constant::Null))
 }
 
 fn accessed_global(body: &Body, op: &Op) -> Option<Global> {

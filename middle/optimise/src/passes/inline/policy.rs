@@ -12,6 +12,8 @@ use crate::{CallGraph, OptLevel};
 
 /// What a call takes beside its arguments. A callee of this size is always inlined.
 const CALL_SIZE: usize = 4;
+/// The same where size counts most.
+const SMALL_CALL_SIZE: usize = 2;
 /// The largest function that is inlined into its only caller. A chain of such functions is
 /// optimised again at each link, so the time grows with this bound.
 const MAX_SOLE_SIZE: usize = 200;
@@ -30,6 +32,7 @@ const MAX_SLOTS: u64 = 8;
 struct Candidate {
     size: usize,
     has_position: bool,
+    returns: bool,
 }
 
 impl Candidate {
@@ -44,6 +47,8 @@ impl Candidate {
 
 pub struct Policy<'a> {
     level: OptLevel,
+    /// Whether it inlines only what is no larger than its call.
+    is_timid: bool,
     graph: &'a CallGraph,
     outside: &'a Outside,
     /// The functions that may be called over and over.
@@ -121,6 +126,7 @@ impl<'a> Policy<'a> {
         }
         Self {
             level,
+            is_timid: false,
             graph,
             outside,
             hot,
@@ -129,17 +135,24 @@ impl<'a> Policy<'a> {
         }
     }
 
+    /// The policy that inlines only what is no larger than its call.
+    pub fn for_trifles(module: &Module, graph: &'a CallGraph, outside: &'a Outside) -> Self {
+        Self { is_timid: true, ..Self::new(module, OptLevel::Os, graph, outside) }
+    }
+
     /// Offers the function `id`, now that it is optimised, to its callers.
     pub fn offer(&mut self, id: FuncId, function: &Function) {
         let Some(body) = &function.body else { return };
         let slots: u64 = body.slots.values().map(|slot| u64::from(slot.count)).sum();
-        let is_barred = function.attributes.no_return
+        let returns = !function.attributes.no_return;
+        let is_barred = !returns && self.level != OptLevel::Os
             || function.attributes.cold
             || function.attributes.allocates
             || slots > MAX_SLOTS
             || callees(body).any(|(_, callee)| callee == id);
         let has_position = function.position.is_some();
-        self.candidates[id] = (!is_barred).then(|| Candidate { size: size(body), has_position });
+        self.candidates[id] =
+            (!is_barred).then(|| Candidate { size: size(body), has_position, returns });
         // What it still calls was refused once, and may now be copied along with it.
         self.copied.extend(callees(body).map(|(_, callee)| callee));
     }
@@ -170,13 +183,20 @@ impl<'a> Policy<'a> {
         args: usize,
     ) -> bool {
         let Some(callee) = self.candidates[id] else { return false };
-        if callee.size <= CALL_SIZE + args {
+        let is_small = self.level == OptLevel::Os;
+        if callee.size <= if is_small { SMALL_CALL_SIZE + args / 2 } else { CALL_SIZE + args } {
             return true;
         }
         let heat = caller.heat[block];
         let is_sole = self.graph.call_sites(id) == 1
             && self.outside.has_known_callers(self.graph, id)
             && !self.copied.contains(id);
+        if is_small {
+            // A function that never returns saves no registers, unless it joins one that does.
+            let is_burden = !callee.returns && !caller.is_rare
+                || callee.size > MAX_HOT_SIZE && self.graph.is_recursive(caller.id);
+            return is_sole && callee.size <= MAX_SOLE_SIZE && !is_burden && !self.is_timid;
+        }
         // Back ends take a rare function for cold. A large body would also make a recursive
         // caller's frame large, and keep a small caller from being inlined in turn.
         let is_burden = caller.is_rare
