@@ -55,8 +55,10 @@ fn it_breaks_at_a_line_steps_and_shows_the_calls() {
 fn it_finds_the_program_from_within_the_optimised_runtime() {
     // The drivers wait for input in a function that is never inlined.
     let program = PROGRAM.replace("write(\"bottom\", eol)", "wait");
-    let said = session(&program, "-O2", "break 'rt.Board.Sleep'\ncontinue\nbacktrace");
-    let frames = frames(&said);
-    assert!(frames.first().is_some_and(|frame| frame.ends_with("p.tri:4")), "{said}");
-    assert!(frames.last().is_some_and(|frame| frame.ends_with("p.tri:9")), "{said}");
+    for level in ["-O2", "-Os"] {
+        let said = session(&program, level, "break 'rt.Board.Sleep'\ncontinue\nbacktrace");
+        let frames = frames(&said);
+        assert!(frames.first().is_some_and(|frame| frame.ends_with("p.tri:4")), "{said}");
+        assert!(frames.last().is_some_and(|frame| frame.ends_with("p.tri:9")), "{said}");
+    }
 }

@@ -1,8 +1,10 @@
 //! Tests of the bare-metal targets: boards, the UART, and agreement with the standard tools.
 
+mod compressed;
 mod debugger;
 mod files;
 mod linking;
+mod size;
 #[path = "../support/mod.rs"]
 mod support;
 mod tools;

@@ -1,10 +1,11 @@
 //! Turns a list of instructions and labels into a section, with branches as long as they need.
 //!
 //! Every branch gets a relocation, so that a linker may delete bytes between it and its target.
+//! In a compressed object, each instruction that has a 16-bit form takes it.
 
 use cranelift_entity::{SecondaryMap, entity_impl};
 use goblin::elf::reloc::{R_RISCV_32, R_RISCV_BRANCH, R_RISCV_CALL_PLT, R_RISCV_HI20, R_RISCV_JAL};
-use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S};
+use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S, R_RISCV_RVC_BRANCH, R_RISCV_RVC_JUMP};
 use uncol_ir::Site;
 
 use crate::isa::{Format, Instruction, Opcode, Reg, is_short, split};
@@ -44,6 +45,8 @@ pub enum Item {
     Symbolic(Instruction, SymbolId),
     /// A call.
     Call(SymbolId),
+    /// A call that leaves `ra` alone, and the address to return to in [`SCRATCH`].
+    SideCall(SymbolId),
     /// A jump to another function, which may overwrite `t1`.
     Tail(SymbolId),
     /// A conditional branch.
@@ -56,6 +59,8 @@ pub enum Item {
     Line(Site),
     /// The state of the frame from here on.
     Frame(FrameState),
+    /// Whether the instructions from here on keep their 32 bits, also in a compressed object.
+    KeepWide(bool),
     /// Four bytes of data.
     Word(u32),
     /// Four bytes with a symbol's value.
@@ -110,9 +115,10 @@ impl Code {
 
     /// Adds the code to `object` as the function `symbol`, in a section of its own.
     pub fn define(&self, object: &mut Object, symbol: SymbolId) -> SectionId {
-        let (sizes, places) = self.measure();
+        let (sizes, places) = self.measure(object.is_compressed);
         let name = format!(".text.{}", object.symbols[symbol].name);
-        let section = Section::new(name, SectionKind::Code, 4, Vec::new());
+        let align = if object.is_compressed { 2 } else { 4 };
+        let section = Section::new(name, SectionKind::Code, align, Vec::new());
         let mut encoder = Encoder { object, section, places, symbols: SecondaryMap::new() };
         for (&item, size) in self.items.iter().zip(sizes) {
             encoder.item(item, size);
@@ -122,10 +128,17 @@ impl Code {
     }
 
     /// Each item's size and each label's offset. Branches start short and grow until all reach.
-    fn measure(&self) -> (Vec<u32>, SecondaryMap<Label, u32>) {
-        let shortest = |item: &Item| match item {
+    fn measure(&self, is_compressed: bool) -> (Vec<u32>, SecondaryMap<Label, u32>) {
+        let mut may_compress = is_compressed;
+        let shortest = |item: &Item| match *item {
+            Item::KeepWide(is_wide) => {
+                may_compress = is_compressed && !is_wide;
+                0
+            }
             Item::Label(_) | Item::Line(_) | Item::Frame(_) => 0,
-            Item::Symbolic(..) | Item::Call(_) | Item::Tail(_) => 8,
+            Item::Symbolic(..) | Item::Call(_) | Item::SideCall(_) | Item::Tail(_) => 8,
+            Item::Plain(instruction) if may_compress && instruction.compress().is_some() => 2,
+            Item::Branch(..) | Item::Jump(_) if may_compress => 2,
             _ => 4,
         };
         let mut sizes: Vec<u32> = self.items.iter().map(shortest).collect();
@@ -142,11 +155,16 @@ impl Code {
             for (item, size) in self.items.iter().zip(&mut sizes) {
                 let to = |label: Label| places[label].wrapping_sub(offset) as i32;
                 let jump = |distance| if Format::Jump.holds(distance) { 4 } else { 8 };
+                let stays_short =
+                    |instruction: Instruction| *size == 2 && instruction.compress().is_some();
                 let needed = match *item {
+                    Item::Jump(label) if stays_short(jump_over(to(label))) => 2,
                     Item::Jump(label) => jump(to(label)),
+                    Item::Branch(test, label) if stays_short(test.over(to(label))) => 2,
                     Item::Branch(_, label) if !Format::Branch.holds(to(label)) => {
                         4 + jump(to(label) - 4)
                     }
+                    Item::Branch(..) => 4,
                     _ => 0,
                 };
                 offset += *size;
@@ -171,7 +189,7 @@ struct Encoder<'a> {
 impl Encoder<'_> {
     fn item(&mut self, item: Item, size: u32) {
         match item {
-            Item::Plain(instruction) => self.word(instruction.encode()),
+            Item::Plain(instruction) => self.instruction(instruction, size),
             Item::Symbolic(instruction, symbol) => {
                 // `gp` cannot be set relative to itself.
                 let relaxable = instruction.rd != Reg::GP;
@@ -183,11 +201,13 @@ impl Encoder<'_> {
                 self.word(Instruction { imm: 0, ..instruction }.encode());
             }
             Item::Call(symbol) => self.long_jump(symbol, Reg::RA, Reg::RA, true),
+            Item::SideCall(symbol) => self.long_jump(symbol, SCRATCH, SCRATCH, true),
             Item::Tail(symbol) => self.long_jump(symbol, Reg::ZERO, Reg::T1, true),
-            Item::Branch(test, label) if size == 4 => {
+            Item::Branch(test, label) if size <= 4 => {
                 let symbol = self.symbol(label);
-                self.relocate(R_RISCV_BRANCH, symbol, 0, false);
-                self.word(test.over(self.distance(label)).encode());
+                let kind = if size == 2 { R_RISCV_RVC_BRANCH } else { R_RISCV_BRANCH };
+                self.relocate(kind, symbol, 0, false);
+                self.instruction(test.over(self.distance(label)), size);
             }
             Item::Branch(test, label) => {
                 let past = self.label_at(self.section.size + size);
@@ -196,7 +216,7 @@ impl Encoder<'_> {
                 self.jump(label, size - 4);
             }
             Item::Jump(label) => self.jump(label, size),
-            Item::Label(_) => {}
+            Item::Label(_) | Item::KeepWide(_) => {}
             Item::Line(site) => mark(&mut self.section.lines, self.section.size, site),
             Item::Frame(state) => mark(&mut self.section.frames, self.section.size, state),
             Item::Word(word) => self.word(word),
@@ -209,9 +229,10 @@ impl Encoder<'_> {
 
     fn jump(&mut self, label: Label, size: u32) {
         let symbol = self.symbol(label);
-        if size == 4 {
-            self.relocate(R_RISCV_JAL, symbol, 0, false);
-            self.word(Instruction::wide(Opcode::Jal, Reg::ZERO, self.distance(label)).encode());
+        if size <= 4 {
+            let kind = if size == 2 { R_RISCV_RVC_JUMP } else { R_RISCV_JAL };
+            self.relocate(kind, symbol, 0, false);
+            self.instruction(jump_over(self.distance(label)), size);
         } else {
             self.long_jump(symbol, Reg::ZERO, SCRATCH, false);
         }
@@ -241,10 +262,24 @@ impl Encoder<'_> {
         self.section.relocations.push(Relocation { offset, kind, symbol, addend, relaxable });
     }
 
+    fn instruction(&mut self, instruction: Instruction, size: u32) {
+        match if size == 2 { instruction.compress() } else { None } {
+            Some(half) => {
+                self.section.bytes.extend(half.to_le_bytes());
+                self.section.size += 2;
+            }
+            None => self.word(instruction.encode()),
+        }
+    }
+
     fn word(&mut self, word: u32) {
         self.section.bytes.extend(word.to_le_bytes());
         self.section.size += 4;
     }
+}
+
+fn jump_over(distance: i32) -> Instruction {
+    Instruction::wide(Opcode::Jal, Reg::ZERO, distance)
 }
 
 /// Notes that `value` holds from `offset` on.

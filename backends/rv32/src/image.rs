@@ -6,7 +6,7 @@ use std::ops::Range;
 use goblin::elf::header::ET_EXEC;
 use goblin::elf::program_header::PT_LOAD;
 
-use crate::object::{ReadError, parse_elf, section_bytes};
+use crate::object::{ReadError, is_compressed, parse_elf, section_bytes};
 
 /// Bytes that a loader or a programmer puts into the board's memory.
 #[derive(Clone, Copy, Debug)]
@@ -29,11 +29,12 @@ struct Part {
     is_writable: bool,
 }
 
-/// An executable ELF file for RV32IM.
+/// An executable ELF file for RV32IM or RV32IMC.
 #[derive(Clone, Debug)]
 pub struct Image {
     file: Vec<u8>,
     entry: u32,
+    is_compressed: bool,
     parts: Vec<Part>,
     notes: Vec<(String, Vec<u8>)>,
     functions: Vec<(Range<u32>, String)>,
@@ -69,8 +70,8 @@ impl Image {
         };
         let functions =
             elf.syms.iter().filter(|sym| sym.is_function()).filter_map(function).collect();
-        let entry = elf.entry as u32;
-        Ok(Self { file, entry, parts, notes, functions })
+        let (entry, is_compressed) = (elf.entry as u32, is_compressed(&elf));
+        Ok(Self { file, entry, is_compressed, parts, notes, functions })
     }
 
     /// The ELF file.
@@ -81,6 +82,11 @@ impl Image {
     /// The address of the first instruction.
     pub fn entry(&self) -> u32 {
         self.entry
+    }
+
+    /// Whether its code may have compressed instructions.
+    pub fn is_compressed(&self) -> bool {
+        self.is_compressed
     }
 
     /// What is to be loaded, by rising address.

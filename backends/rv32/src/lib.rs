@@ -12,4 +12,4 @@ pub mod link;
 pub mod object;
 pub mod symbols;
 
-pub use codegen::{CompileError, LEAST_INT, STACK_LIMIT, TARGET, compile};
+pub use codegen::{CompileError, LEAST_INT, Options, STACK_LIMIT, TARGET, compile, compile_with};

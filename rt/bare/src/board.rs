@@ -33,6 +33,8 @@ pub struct Board {
     pub name: String,
     /// A few words on what it is.
     pub description: String,
+    /// Whether its processor has the compressed instructions.
+    pub has_compressed: bool,
     /// Its memory.
     pub memory: MemoryMap,
     /// The serial port that carries the standard streams.
@@ -161,6 +163,8 @@ struct File {
     _version: u32,
     name: String,
     description: Option<String>,
+    #[serde(default)]
+    compressed: bool,
     flash: Option<Flash>,
     ram: Ram,
     uart: Uart,
@@ -211,8 +215,20 @@ impl Board {
         if version != VERSION {
             return Err(BoardError::Version(version));
         }
-        let File { name, description, flash, ram, uart, timer, gpio, exit, setup, qemu, .. } =
-            toml::from_str(text)?;
+        let File {
+            name,
+            description,
+            compressed,
+            flash,
+            ram,
+            uart,
+            timer,
+            gpio,
+            exit,
+            setup,
+            qemu,
+            ..
+        } = toml::from_str(text)?;
         let memory = MemoryMap {
             flash: flash.map(|Flash { origin, size }| Region { origin, size }),
             ram: Region { origin: ram.origin, size: ram.size },
@@ -221,7 +237,19 @@ impl Board {
         };
         let description = description.unwrap_or_else(|| "a bare-metal RV32IM board".to_owned());
         let text = text.to_owned();
-        let board = Self { name, description, memory, uart, timer, gpio, exit, setup, qemu, text };
+        let board = Self {
+            name,
+            description,
+            has_compressed: compressed,
+            memory,
+            uart,
+            timer,
+            gpio,
+            exit,
+            setup,
+            qemu,
+            text,
+        };
         board.check().map_err(BoardError::Invalid)?;
         Ok(board)
     }

@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 use uncol_ir::Primitive;
 use uncol_rv32::assembler::{Code, Item, Label, Test};
 use uncol_rv32::isa::{Instruction, Opcode, Reg, split};
-use uncol_rv32::object::{Definition, Object, Section, SectionKind, SymbolId};
+use uncol_rv32::object::{Definition, Object, Section, SectionKind, Symbol, SymbolId};
 use uncol_rv32::{LEAST_INT, STACK_LIMIT, symbols};
 
 use crate::board::NOTE;
@@ -22,24 +22,31 @@ const CAUSE_BREAKPOINT: i32 = 3;
 impl Board {
     /// Adds `_start`, which calls the function `main` and exits with its result, and `Sys.Exit`.
     pub fn add_startup(&self, object: &mut Object, main: &str) {
+        // Only C has variables with first values, and `main` is C's unless the object has an entry.
+        let names_c = |symbol: &Symbol| {
+            symbol.definition == Definition::Undefined && symbol.name != Primitive::Exit.name()
+        };
+        let may_have_data = main != symbols::MAIN
+            || object.symbols.values().any(|it| names_c(it) && it.name != symbols::STACK_TOP);
         let exit = object.global(Primitive::Exit.name());
         let trap = object.local("__uncol_trap");
         let start = object.global(symbols::START);
 
         let mut start_up = Routine::default();
         let past_settings = start_up.label();
-        start_up.code.push(Item::Jump(past_settings));
+        start_up.code.items.extend([Item::KeepWide(true), Item::Jump(past_settings)]);
         start_up.code.items.extend(settings::block(self, object));
-        start_up.code.push(Item::Label(past_settings));
+        start_up.code.items.extend([Item::KeepWide(false), Item::Label(past_settings)]);
         start_up.set_registers(object, start, trap);
-        start_up.prepare_variables(object, self.memory.flash.is_some());
+        start_up.prepare_variables(object, self.memory.flash.is_some() && may_have_data);
         self.setup.iter().for_each(|step| start_up.step(step));
         start_up.prepare_uart(&self.uart);
         start_up.code.push(Item::Call(object.global(main)));
         start_up.code.push(Item::Tail(exit));
-        start_up.code.define(object, start);
+        start_up.define_aligned(object, start, 4);
 
-        trap_handler(self.exit, exit).code.define(object, trap);
+        // `mtvec` takes only multiples of 4.
+        trap_handler(self.exit, exit).define_aligned(object, trap, 4);
         exit_routine(self.exit, object).code.define(object, exit);
         let sleep = object.symbols.iter().find(|(_, symbol)| symbol.name == SLEEP);
         if let Some(((sleep, _), interrupt)) = sleep.zip(self.uart.interrupt) {
@@ -128,16 +135,17 @@ fn exit_routine(kind: Exit, object: &mut Object) -> Routine {
     exit
 }
 
-/// Defines the three instructions that a debugger knows. They must lie in one page.
+/// Defines the three instructions that a debugger knows. They must be wide, and lie in one page.
 fn semihosting_request(object: &mut Object) -> SymbolId {
     let mut request = Routine::default();
+    request.code.push(Item::KeepWide(true));
     request.code.plain(Instruction::immediate(Opcode::Slli, Reg::ZERO, Reg::ZERO, 31));
     request.code.plain(Instruction::bare(Opcode::Ebreak));
     request.code.plain(Instruction::immediate(Opcode::Srai, Reg::ZERO, Reg::ZERO, 7));
+    request.code.push(Item::KeepWide(false));
     request.halt();
     let symbol = object.local("__uncol_semihosting");
-    let section = request.code.define(object, symbol);
-    object.sections[section].align = 16;
+    request.define_aligned(object, symbol, 16);
     symbol
 }
 
@@ -164,6 +172,11 @@ impl Routine {
         label
     }
 
+    fn define_aligned(&self, object: &mut Object, symbol: SymbolId, align: u32) {
+        let section = self.code.define(object, symbol);
+        object.sections[section].align = align;
+    }
+
     fn halt(&mut self) {
         let again = self.label_here();
         self.code.plain(Instruction::bare(Opcode::Wfi));
@@ -177,24 +190,23 @@ impl Routine {
         code.address(Reg::SP, object.global(symbols::STACK_TOP), 0);
         code.address(Reg::A0, trap, 0);
         code.plain(Instruction::immediate(Opcode::Csrrw, Reg::ZERO, Reg::A0, MTVEC));
+        code.address(Reg::A1, start, settings::OFFSET as i32);
         for (op, from, field) in [
             (Opcode::Sub, Reg::SP, settings::STACK_SIZE),
             (Opcode::Add, STACK_LIMIT, settings::STACK_RESERVE),
         ] {
-            let offset = settings::OFFSET as i32 + field as i32;
-            let load = Instruction::immediate(Opcode::Lw, Reg::A0, Reg::A0, offset);
-            code.push(Item::Symbolic(load, start));
+            code.plain(Instruction::immediate(Opcode::Lw, Reg::A0, Reg::A1, field as i32));
             code.plain(Instruction::register(op, STACK_LIMIT, from, Reg::A0));
         }
         code.number(LEAST_INT, i32::MIN);
     }
 
     /// Copies the first values of variables from flash, and clears the others.
-    fn prepare_variables(&mut self, object: &mut Object, has_flash: bool) {
+    fn prepare_variables(&mut self, object: &mut Object, copies: bool) {
         let (to, limit, from, word) = (Reg::A0, Reg::A1, Reg::A2, Reg::A3);
-        let first = if has_flash { symbols::DATA_START } else { symbols::BSS_START };
+        let first = if copies { symbols::DATA_START } else { symbols::BSS_START };
         self.code.address(to, object.global(first), 0);
-        if has_flash {
+        if copies {
             self.code.address(from, object.global(symbols::DATA_LOAD), 0);
             self.code.address(limit, object.global(symbols::BSS_START), 0);
             let fetch = [

@@ -1,8 +1,9 @@
-//! A simulator of RV32IM boards.
+//! A simulator of RV32IM and RV32IMC boards.
 //!
 //! A [`Machine`] runs a linked image in slices, between which its owner exchanges bytes with the
 //! UART. It is stricter than a chip: what would trap there, or write to code, is a [`Fault`].
 
+mod code;
 mod devices;
 mod memory;
 mod pins;
@@ -25,6 +26,9 @@ pub enum LoadError {
     /// The entry is not an instruction of the image.
     #[error("the image starts at {0:#010x}, where it has no code")]
     NoEntry(u32),
+    /// The image needs the C extension.
+    #[error("the image has compressed instructions, which the board lacks")]
+    Compressed,
 }
 
 /// Something that no correct program does.
@@ -39,7 +43,7 @@ pub enum Fault {
     /// A jump to where there is no code.
     #[error("a jump to {0:#010x}, where there is no code")]
     Jump(u32),
-    /// An instruction that is not RV32IM, or that asks for a trap.
+    /// An instruction that the board lacks, or that asks for a trap.
     #[error("an instruction that cannot be executed")]
     Instruction,
 }
@@ -67,6 +71,9 @@ pub struct Machine {
 impl Machine {
     /// `board` just after a reset, with `image` loaded.
     pub fn new(image: &Image, board: &Board) -> Result<Self, LoadError> {
+        if image.is_compressed() && !board.has_compressed {
+            return Err(LoadError::Compressed);
+        }
         let memory = Memory::new(image, &board.memory)?;
         Ok(Self { processor: Processor::new(image)?, memory, devices: Devices::new(board) })
     }

@@ -1,33 +1,20 @@
-//! The processor. It decodes all code once, when the image is loaded.
+//! The processor.
 
 use uncol_bare::Exit;
 use uncol_rv32::image::Image;
-use uncol_rv32::isa::{Format, Instruction, Opcode, Reg};
+use uncol_rv32::isa::{Opcode, Reg};
 
+use crate::code::{Code, Decoded};
 use crate::devices::Devices;
 use crate::memory::Memory;
 use crate::{Fault, LoadError, Stop};
 
-/// Where writes to `zero` go.
-const SINK: u8 = 32;
 /// The control register that enables interrupts, and where its value is kept.
 const MIE: u32 = 0x304;
 const ENABLED: usize = 33;
 
-/// An instruction that is ready to run.
-#[derive(Clone, Copy)]
-struct Decoded {
-    op: Opcode,
-    rd: u8,
-    rs1: u8,
-    rs2: u8,
-    /// For a branch or `jal`, its target's index in the code; for `lui` and `auipc`, the result.
-    imm: u32,
-}
-
 pub(crate) struct Processor {
-    origin: u32,
-    code: Vec<Decoded>,
+    code: Code,
     /// Any byte can index it, which spares the loop its bounds checks.
     registers: [u32; 256],
     pub pc: u32,
@@ -40,13 +27,12 @@ impl Processor {
         let holds_entry = |address: u32, size: usize| (pc.wrapping_sub(address) as usize) < size;
         let segment =
             image.segments().find(|it| it.is_code && holds_entry(it.address, it.bytes.len()));
+        let align = if image.is_compressed() { 2 } else { 4 };
         let segment = segment
-            .filter(|it| (it.address | pc).is_multiple_of(4))
+            .filter(|it| (it.address | pc).is_multiple_of(align))
             .ok_or(LoadError::NoEntry(pc))?;
-        let origin = segment.address;
-        let words = segment.bytes.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
-        let code = (0..).zip(words).map(|(index, word)| decode(word, index, origin)).collect();
-        Ok(Self { origin, code, registers: [0; 256], pc, retired: 0 })
+        let code = Code::new(segment, image.is_compressed());
+        Ok(Self { code, registers: [0; 256], pc, retired: 0 })
     }
 
     pub fn stack_pointer(&self) -> u32 {
@@ -54,16 +40,25 @@ impl Processor {
     }
 
     pub fn run(&mut self, budget: u64, memory: &mut Memory, devices: &mut Devices) -> Stop {
-        let (origin, code, registers) = (self.origin, &self.code[..], &mut self.registers);
-        // An address that is not a multiple of 4 gets an index beyond any code.
-        let index_of = |address: u32| address.wrapping_sub(origin).rotate_right(2) as usize;
-        let address_of = |index: usize| origin.wrapping_add((index as u32).rotate_left(2));
-        let mut index = index_of(self.pc);
+        let (code, registers) = (&self.code, &mut self.registers);
+        let (decoded, addresses) = (&code.decoded[..], &code.addresses[..]);
+        let Some(first) = code.index_of(self.pc) else {
+            return Stop::Faulted(Fault::Jump(self.pc));
+        };
+        let mut index = first as usize;
         let mut left = budget;
+        // Where a jump to no code has led.
+        let mut astray = None;
         let stop = loop {
-            let Some(&Decoded { op, rd, rs1, rs2, imm }) = code.get(index) else {
-                break Stop::Faulted(Fault::Jump(address_of(index)));
-            };
+            let Decoded { op, rd, rs1, rs2, imm } = decoded[index];
+            macro_rules! index_of {
+                ($address:expr) => {
+                    match code.index_of($address) {
+                        Some(index) => index as usize,
+                        None => break Stop::Faulted(Fault::Jump(*astray.insert($address))),
+                    }
+                };
+            }
             if left == 0 {
                 break Stop::Paused;
             }
@@ -101,11 +96,16 @@ impl Processor {
                 }
                 0
             };
+            let Some(op) = op else {
+                std::hint::cold_path();
+                index = index_of!(imm);
+                continue;
+            };
             registers[usize::from(rd)] = match op {
                 Opcode::Lui | Opcode::Auipc => imm,
-                Opcode::Jal => address_of(std::mem::replace(&mut next, imm as usize)),
+                Opcode::Jal => addresses[std::mem::replace(&mut next, imm as usize)],
                 Opcode::Jalr => {
-                    address_of(std::mem::replace(&mut next, index_of(a.wrapping_add(imm) & !1)))
+                    addresses[std::mem::replace(&mut next, index_of!(a.wrapping_add(imm) & !1))]
                 }
                 Opcode::Beq => branch(a == b),
                 Opcode::Bne => branch(a != b),
@@ -168,7 +168,7 @@ impl Processor {
             };
             (index, left) = (next, left - 1);
         };
-        self.pc = address_of(index);
+        self.pc = astray.unwrap_or(addresses[index]);
         self.retired += budget - left;
         stop
     }
@@ -182,20 +182,4 @@ fn semihost(registers: &[u32; 256], memory: &Memory) -> Stop {
         Some(status) if request == EXIT_EXTENDED => Stop::Exited(status as u8),
         _ => Stop::Faulted(Fault::Instruction),
     }
-}
-
-/// Decodes the word at `index` of the code that starts at `origin`.
-fn decode(word: u32, index: u32, origin: u32) -> Decoded {
-    // Both fault, so `ecall` can stand for what is no instruction.
-    let Instruction { op, rd, rs1, rs2, imm } =
-        Instruction::decode(word).unwrap_or(Instruction::bare(Opcode::Ecall));
-    let (offset, imm) = (4 * index, imm as u32);
-    let imm = match op.format() {
-        Format::Branch | Format::Jump => offset.wrapping_add(imm).rotate_right(2),
-        Format::Upper if op == Opcode::Auipc => (origin + offset).wrapping_add(imm << 12),
-        Format::Upper => imm << 12,
-        _ => imm,
-    };
-    let rd = if rd == Reg::ZERO { SINK } else { rd.number() };
-    Decoded { op, rd, rs1: rs1.number(), rs2: rs2.number(), imm }
 }

@@ -41,6 +41,14 @@ pub(super) fn link(board: &Board, objects: &[Input], form: Emit) -> Result<Vec<u
 }
 
 pub(super) fn image(board: &Board, inputs: Vec<linker::Input>, form: Emit) -> Result<Vec<u8>> {
+    let is_beyond = |input: &&linker::Input| input.object.is_compressed && !board.has_compressed;
+    if let Some(input) = inputs.iter().find(is_beyond) {
+        return Err(Error::invalid(format!(
+            "{} uses compressed instructions, which the board `{}` lacks; compile it with \
+             `-march=rv32im -mabi=ilp32`",
+            input.name, board.name
+        )));
+    }
     let image = linker::link(inputs, &board.memory).map_err(|error| match error {
         LinkError::Write(_) | LinkError::ReadBack(_) => Error::internal(error),
         _ => Error::invalid(error),

@@ -12,7 +12,7 @@ use uncol_bare::Board;
 use uncol_ir::Module;
 use uncol_rv32::image::Image;
 use uncol_rv32::object::Object;
-use uncol_rv32::symbols;
+use uncol_rv32::{Options, symbols};
 
 use super::Target;
 use crate::error::describe;
@@ -80,12 +80,14 @@ impl Target for BareMetal {
         "elf"
     }
 
-    fn emit(&self, module: &Module, form: Emit, _level: OptLevel) -> Result<Vec<u8>> {
+    fn emit(&self, module: &Module, form: Emit, level: OptLevel) -> Result<Vec<u8>> {
         if form == Emit::LinkerScript {
             return Ok(self.0.memory.linker_script().into_bytes());
         }
-        let mut object =
-            uncol_rv32::compile(&*self.with_primitives(module)?).map_err(Error::invalid)?;
+        let is_small = level == OptLevel::Os;
+        let options = Options { is_small, is_compressed: is_small && self.0.has_compressed };
+        let mut object = uncol_rv32::compile_with(&*self.with_primitives(module)?, options)
+            .map_err(Error::invalid)?;
         let main = if module.entry.is_some() { symbols::MAIN } else { symbols::C_MAIN };
         self.0.add_startup(&mut object, main);
         if form == Emit::Asm {

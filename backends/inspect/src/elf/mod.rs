@@ -30,7 +30,7 @@ pub type Disassembler<'a> = &'a dyn Fn() -> Result<String, String>;
 const HAS_COMPRESSED: u32 = 1;
 
 /// The report on an ELF file, with the `low` IR that it was made from if that is at hand.
-/// `disassembler` is asked only for code other than RV32IM.
+/// `disassembler` is asked only for code other than RV32IMC.
 pub fn of_elf(
     bytes: &[u8],
     low: Option<&Module>,
@@ -50,7 +50,9 @@ pub fn of_elf(
         functions: codes.iter().map(|code| undecoded(code, is_native)).collect(),
         ..Report::default()
     };
-    if header.e_machine == EM_RISCV && !file.elf.is_64 && header.e_flags & HAS_COMPRESSED == 0 {
+    // With another flag beside it, the code is likely to have extensions that we lack.
+    let is_familiar = header.e_flags & HAS_COMPRESSED == 0 || header.e_flags == HAS_COMPRESSED;
+    if header.e_machine == EM_RISCV && !file.elf.is_64 && is_familiar {
         report.stack = rv32::decode(&file, &codes, &mut report.functions).worst_case();
     } else {
         match disassembler() {

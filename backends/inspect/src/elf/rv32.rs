@@ -1,4 +1,4 @@
-//! Decodes RV32IM code: its text with targets by name, each function's frame, and its calls.
+//! Decodes RV32IMC code: its text with targets by name, each function's frame, and its calls.
 //!
 //! Addresses are built by pairs of instructions, so the decoder follows the constants in registers.
 
@@ -8,8 +8,10 @@ use goblin::elf::reloc::{
     R_RISCV_LO12_S, R_RISCV_PCREL_HI20, R_RISCV_RELAX,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use uncol_rv32::assembler::SCRATCH;
 use uncol_rv32::isa::{Format, Instruction, Opcode, Reg};
 
+use super::HAS_COMPRESSED;
 use super::file::{Code, File, code_at};
 use super::tables::symbol_name;
 use crate::report::{self, Function, hex};
@@ -20,13 +22,22 @@ pub(super) fn decode(file: &File, codes: &[Code], functions: &mut [Function]) ->
     let names = Names::new(file, codes);
     let mut taken = addresses_in_data(file);
     let mut nodes = Vec::new();
+    let is_compressed = file.elf.header.e_flags & HAS_COMPRESSED != 0;
     for (code, function) in codes.iter().zip(functions) {
         let mut decoder = Decoder::new(&names, code, &mut taken);
-        for (offset, bytes) in (0..).step_by(4).zip(code.bytes.chunks(4)) {
-            let word = bytes.try_into().map(u32::from_le_bytes).ok();
-            let text = match word.and_then(Instruction::decode) {
-                Some(instruction) => decoder.step(instruction, code.address + offset),
-                None => word.map_or(".byte".to_owned(), |word| format!(".word {word:#010x}")),
+        let mut rest = code.bytes;
+        while !rest.is_empty() {
+            let offset = (code.bytes.len() - rest.len()) as u64;
+            let (instruction, size) = Instruction::fetch(rest, is_compressed);
+            let bytes;
+            (bytes, rest) = rest.split_at(rest.len().min(size as usize));
+            let text = match (instruction, bytes) {
+                (Some(instruction), _) => decoder.step(instruction, code.address + offset),
+                (None, &[a, b, c, d]) => {
+                    format!(".word {:#010x}", u32::from_le_bytes([a, b, c, d]))
+                }
+                (None, &[a, b]) => format!(".half {:#06x}", u16::from_le_bytes([a, b])),
+                _ => ".byte".to_owned(),
             };
             let address = code.shown_address + offset;
             function.instructions.push(report::Instruction {
@@ -124,6 +135,12 @@ impl<'a> Names<'a> {
         } else {
             format!("{name}+{:#x}", address - start)
         })
+    }
+
+    /// What the first instruction of the function at `index` adds to `sp`.
+    fn stack_step(&self, index: usize) -> Option<i32> {
+        let first = Instruction::fetch(self.codes[index].bytes, true).0?;
+        ((first.op, first.rd, first.rs1) == (Opcode::Addi, Reg::SP, Reg::SP)).then_some(first.imm)
     }
 
     fn of_relocation(&self, relocation: &Reloc) -> String {
@@ -262,8 +279,13 @@ impl<'a> Decoder<'a> {
         let callee = target.and_then(|target| code_at(self.names.codes, target));
         let stays = is_tail
             && callee.is_some_and(|callee| self.names.codes[callee].address == self.code.address);
-        let returns = is_tail && rs1 == Reg::RA && name.is_none();
-        if !stays && !returns {
+        let returns = is_tail && matches!(rs1, Reg::RA | SCRATCH) && name.is_none();
+        // A call that links through another register than `ra` is to a shared prologue.
+        let makes_frame = !is_tail && rd != Reg::RA;
+        if let Some(step) = callee.filter(|_| makes_frame).and_then(|it| self.names.stack_step(it))
+        {
+            self.move_stack(Some(step));
+        } else if !stays && !returns {
             let unresolved = if name.is_some() { Target::Unknown } else { Target::Indirect };
             self.calls.push(Call {
                 target: callee.map_or(unresolved, Target::Function),

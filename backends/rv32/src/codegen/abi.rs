@@ -2,6 +2,7 @@
 
 use regalloc2::{MachineEnv, PReg, PRegSet, RegClass};
 
+use super::Options;
 use crate::assembler::SCRATCH;
 use crate::isa::Reg;
 
@@ -9,6 +10,8 @@ use crate::isa::Reg;
 pub const STACK_LIMIT: Reg = Reg::TP;
 /// Holds -2³¹, which checked arithmetic and tests for a missing integer compare with.
 pub const LEAST_INT: Reg = Reg::S11;
+/// In small code, points into the pool of constants if there is one.
+pub(super) const ANCHOR: Reg = Reg::S10;
 /// Holds the target of an indirect call. No epilogue touches it.
 pub(super) const CALL_TARGET: Reg = Reg::T1;
 /// How many registers carry arguments, from `a0` on.
@@ -68,12 +71,23 @@ pub(super) fn caller_saved() -> PRegSet {
     allocatable(false)
 }
 
-/// The registers for the allocator. Those that a prologue must save come last.
-pub(super) fn environment() -> MachineEnv {
+/// The registers for the allocator. Those that a prologue must save come last, and in compressed
+/// code also those that few of its instructions can name.
+pub(super) fn environment(options: Options, has_anchor: bool) -> MachineEnv {
+    let (mut preferred, mut others) = (allocatable(false), allocatable(true));
+    if has_anchor {
+        others.remove(physical(ANCHOR));
+    }
+    for register in preferred.into_iter().filter(|_| options.is_compressed) {
+        if !Reg::new(register.hw_enc() as u32).is_common() {
+            preferred.remove(register);
+            others.add(register);
+        }
+    }
     let only_integers = |set| [set, PRegSet::empty(), PRegSet::empty()];
     MachineEnv {
-        preferred_regs_by_class: only_integers(allocatable(false)),
-        non_preferred_regs_by_class: only_integers(allocatable(true)),
+        preferred_regs_by_class: only_integers(preferred),
+        non_preferred_regs_by_class: only_integers(others),
         scratch_by_class: [None; 3],
         fixed_stack_slots: Vec::new(),
     }

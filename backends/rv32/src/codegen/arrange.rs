@@ -5,11 +5,12 @@
 use cranelift_entity::EntityRef;
 use uncol_ir::Site;
 
+use super::Options;
 use super::emit::{Emitted, EmittedBlock, Exit};
-
+use super::frame::RETURN;
 use super::stack::Guard;
 use crate::assembler::{Code, Item, Label};
-use crate::isa::{Instruction, Opcode, Reg};
+use crate::isa::Reg;
 use crate::object::{FrameState, SymbolId};
 
 /// The most instructions that are copied to save a loop its jump.
@@ -35,14 +36,20 @@ pub(super) fn arrange(
     site: Site,
     guard: Guard,
     handler: Option<SymbolId>,
+    options: Options,
 ) -> Code {
     skip_empty_blocks(&mut function.blocks);
-    copy_loop_tests(&mut function.blocks);
+    if !options.is_small {
+        copy_loop_tests(&mut function.blocks);
+    }
     let blocks = &function.blocks;
     let is_reached = reached_from(blocks, vec![0], |_| true);
     let mut order: Vec<usize> = (0..blocks.len()).filter(|&index| is_reached[index]).collect();
     order.sort_by_key(|&index| blocks[index].is_cold);
-    let frames = Frames::new(blocks, &order, guard, function.frame.sets_least_int());
+    let (max_prologues, max_epilogues) =
+        if options.is_small { (1, 1) } else { (MAX_PROLOGUES, MAX_EPILOGUES) };
+    let may_wait = guard != Guard::OnEntry && !function.frame.sets_least_int();
+    let frames = Frames::new(blocks, &order, guard, if may_wait { max_prologues } else { 0 });
 
     // A block's prologue has a label of its own, for the edges that come without a frame.
     let prologue_label = |index| Label::new(function.labels + index);
@@ -92,17 +99,15 @@ pub(super) fn arrange(
                 code.push(Item::Branch(test, label_from(index, yes)));
                 code.items.extend(jump(no));
             }
-            Exit::Return if has_epilogue && epilogues.len() == MAX_EPILOGUES => {
+            Exit::Return if has_epilogue && epilogues.len() == max_epilogues => {
                 code.items.extend(epilogues.last().copied().map(Item::Jump));
             }
-            Exit::Return => {
-                if has_epilogue {
-                    epilogues.push(new_label());
-                    code.items.extend(epilogues.last().copied().map(Item::Label));
-                    function.frame.epilogue(&mut code);
-                }
-                code.plain(Instruction::immediate(Opcode::Jalr, Reg::ZERO, Reg::RA, 0));
+            Exit::Return if has_epilogue => {
+                epilogues.push(new_label());
+                code.items.extend(epilogues.last().copied().map(Item::Label));
+                function.frame.leave(&mut code);
             }
+            Exit::Return => code.plain(RETURN),
             Exit::Tail(call) => {
                 if has_epilogue {
                     function.frame.epilogue(&mut code);
@@ -183,7 +188,8 @@ struct Frames {
 }
 
 impl Frames {
-    fn new(blocks: &[EmittedBlock], order: &[usize], guard: Guard, is_exported: bool) -> Self {
+    /// With 0 as `max_prologues`, the frame is made on entry.
+    fn new(blocks: &[EmittedBlock], order: &[usize], guard: Guard, max_prologues: usize) -> Self {
         // A cycle of calls must pass a check, also where a tail call closes it.
         let needs_frame = |&index: &usize| {
             let must_check = guard != Guard::Never && matches!(blocks[index].exit, Exit::Tail(_));
@@ -202,8 +208,7 @@ impl Frames {
             exit.targets().iter().for_each(|&to| has_prologue[to] = is_framed[to]);
         }
         let prologues = has_prologue.iter().filter(|&&has| has).count();
-        let may_wait = guard != Guard::OnEntry && !is_exported;
-        if may_wait && leaves_without_frame && prologues <= MAX_PROLOGUES {
+        if max_prologues > 0 && leaves_without_frame && prologues <= max_prologues {
             return Self { is_framed, has_prologue };
         }
         let has_prologue = (0..blocks.len()).map(|index| index == 0).collect();

@@ -1,12 +1,12 @@
-//! Gives each global a section of its own.
+//! Gives each global a section of its own, but for the constants of the pool.
 
 use goblin::elf::reloc::R_RISCV_32;
 use uncol_ir::{Contents, Datum, Module, WordSize};
 
 use super::{CompileError, Names, Unsupported};
-use crate::object::{Object, Relocation, Section, SectionKind};
+use crate::object::{Definition, Object, Relocation, Section, SectionKind, SymbolId};
 
-const ALIGN: u32 = 8;
+pub(super) const ALIGN: u32 = 8;
 const MAX_SIZE: u64 = 1 << 30;
 
 pub(super) fn define_globals(
@@ -14,6 +14,7 @@ pub(super) fn define_globals(
     names: &Names,
     object: &mut Object,
 ) -> Result<(), CompileError> {
+    let mut pooled = Vec::new();
     for (id, global) in &module.globals {
         let (name, size) = (&global.name, global.size(WordSize::Bits32));
         if size > MAX_SIZE {
@@ -30,9 +31,32 @@ pub(super) fn define_globals(
         if kind == SectionKind::Constant {
             section.bytes.resize(section.size as usize, 0);
         }
-        object.define(names.globals[id], section);
+        let symbol = names.globals[id];
+        match names.pool.offsets.get(&symbol) {
+            Some(&offset) => pooled.push((offset, symbol, section)),
+            None => _ = object.define(symbol, section),
+        }
     }
+    pooled.sort_by_key(|part| part.0);
+    define_pool(pooled, object);
     Ok(())
+}
+
+/// Joins `parts`, each with its offset and symbol, into one section.
+fn define_pool(parts: Vec<(u32, SymbolId, Section)>, object: &mut Object) {
+    let mut pool = Section::new(".rodata", SectionKind::Constant, ALIGN, Vec::new());
+    for (offset, symbol, part) in parts {
+        object.symbols[symbol].size = part.size;
+        object.symbols[symbol].definition = Definition::At(object.sections.next_key(), offset);
+        let moved = |entry: Relocation| Relocation { offset: offset + entry.offset, ..entry };
+        pool.relocations.extend(part.relocations.into_iter().map(moved));
+        pool.bytes.resize(offset as usize, 0);
+        pool.bytes.extend(part.bytes);
+        pool.size = offset + part.size;
+    }
+    if pool.size > 0 {
+        object.sections.push(pool);
+    }
 }
 
 fn append(section: &mut Section, datum: &Datum, names: &Names) {

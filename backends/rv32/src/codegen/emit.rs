@@ -6,8 +6,8 @@ use regalloc2::{Allocation, Block, Edit, InstOrEdit, Output};
 use rustc_hash::FxBuildHasher;
 use uncol_ir::{FuncId, Site};
 
-use super::abi::{CALL_TARGET, LEAST_INT, Location};
-use super::frame::{Frame, must_be_saved, register_of};
+use super::abi::{ANCHOR, CALL_TARGET, LEAST_INT, Location};
+use super::frame::{Frame, Style, must_be_saved, register_of};
 use super::machine::{Area, Fatal, Kind, MachineFunction, MachineInst, Place, Word};
 use super::{Names, Unsupported};
 use crate::assembler::{Code, Item, Label, SCRATCH, Test};
@@ -83,8 +83,9 @@ pub(super) fn emit(
     function: &MachineFunction,
     allocation: &Output,
     names: &Names,
+    style: Style,
 ) -> Result<Emitted, Unsupported> {
-    let (frame, labels) = (Frame::new(function, allocation)?, function.blocks.len());
+    let (frame, labels) = (Frame::new(function, allocation, style)?, function.blocks.len());
     let done =
         Emitted { blocks: Vec::new(), stubs: Code::default(), labels, frame, calls: Vec::new() };
     let (block, stubs) = Default::default();
@@ -165,6 +166,9 @@ impl Emitter<'_> {
             Area::Slots => self.done.frame.slots,
             Area::Incoming => self.done.frame.size,
             Area::Symbol(symbol) => {
+                if let Some(distance) = self.names.pool.reach(symbol, offset) {
+                    return self.block.code.plain(make(op, reg, ANCHOR, distance));
+                }
                 let base = if is_store { SCRATCH } else { reg };
                 return self.block.code.push(Item::Symbolic(make(op, reg, base, offset), symbol));
             }

@@ -256,13 +256,11 @@ pub(super) struct Allocator {
     context: regalloc2::Ctx,
 }
 
-impl Default for Allocator {
-    fn default() -> Self {
-        Self { environment: abi::environment(), context: regalloc2::Ctx::default() }
-    }
-}
-
 impl Allocator {
+    pub fn new(environment: regalloc2::MachineEnv) -> Self {
+        Self { environment, context: regalloc2::Ctx::default() }
+    }
+
     pub fn run(
         &mut self,
         function: &MachineFunction,

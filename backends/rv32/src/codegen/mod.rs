@@ -13,7 +13,9 @@ mod frame;
 mod loops;
 mod machine;
 mod merge;
+mod pool;
 mod select;
+mod shared_frames;
 mod stack;
 
 use cranelift_entity::PrimaryMap;
@@ -22,6 +24,8 @@ use uncol_ir::{FuncId, Function, Global, Level, Module, Target, WordSize};
 
 pub use abi::{LEAST_INT, STACK_LIMIT};
 
+use self::frame::Style;
+use self::pool::Pool;
 use crate::assembler::{Code, Item};
 use crate::isa::Reg;
 use crate::object::{Definition, Object, SymbolId};
@@ -35,6 +39,15 @@ pub const TARGET: Target = Target {
     tail_call_words: abi::ARGUMENT_REGISTERS,
     is_hosted: false,
 };
+
+/// What the code is to be like.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether its size counts for more than its speed.
+    pub is_small: bool,
+    /// Whether it may have the compressed instructions.
+    pub is_compressed: bool,
+}
 
 /// Why verified IR could not be compiled.
 #[derive(Debug, thiserror::Error)]
@@ -76,11 +89,18 @@ impl Unsupported {
 struct Names {
     functions: PrimaryMap<FuncId, SymbolId>,
     globals: PrimaryMap<Global, SymbolId>,
+    /// The constants that need no relocation.
+    pool: Pool,
 }
 
 /// Compiles verified low IR. A primitive without a body becomes an undefined symbol, and must
 /// use no stack.
 pub fn compile(module: &Module) -> Result<Object, CompileError> {
+    compile_with(module, Options::default())
+}
+
+/// As [`compile`], with `options`.
+pub fn compile_with(module: &Module, options: Options) -> Result<Object, CompileError> {
     if module.level != Level::Low(WordSize::Bits32) {
         return Err(CompileError::WrongLevel);
     }
@@ -90,6 +110,7 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
         return Err(CompileError::Reserved(name.clone()));
     }
     let mut object = Object::default();
+    object.is_compressed = options.is_compressed;
     object.files = module.positions.files.clone();
     let outer: FxHashSet<&str> =
         module.functions.values().filter_map(|it| it.symbol.as_deref()).collect();
@@ -108,23 +129,33 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
     let functions = module.functions.values().map(name).collect();
     let globals =
         module.globals.values().map(|global| object.local(local_name(&global.name))).collect();
-    let names = Names { functions, globals };
+    let pool = if options.is_small { Pool::new(module, &globals) } else { Pool::default() };
+    let names = Names { functions, globals, pool };
 
-    let mut allocator = machine::Allocator::default();
+    let mut allocator =
+        machine::Allocator::new(abi::environment(options, names.pool.anchor().is_some()));
     let mut emitted = PrimaryMap::<FuncId, _>::new();
-    for function in module.functions.values() {
+    for (id, function) in &module.functions {
         let Some(body) = &function.body else {
             emitted.push(None);
             continue;
         };
         uncol_ir::whereabouts::note(module, function);
         let name = &function.name;
-        let selected = select::select(module, body, function.is_exported(), &names)
+        let selected = select::select(module, function, body, &names, options)
             .map_err(|it| it.in_symbol(name))?;
         let allocation = (allocator.run(&selected))
             .map_err(|cause| CompileError::Allocation { name: name.clone(), cause })?;
-        let function = emit::emit(&selected, allocation, &names);
-        emitted.push(Some(function.map_err(|it| it.in_symbol(name))?));
+        let style = Style::of(function, options);
+        let mut function =
+            emit::emit(&selected, allocation, &names, style).map_err(|it| it.in_symbol(name))?;
+        if let Some(anchor) = names.pool.anchor().filter(|_| module.entry == Some(id)) {
+            function.blocks[0].code.items.insert(0, anchor);
+        }
+        emitted.push(Some(function));
+    }
+    if options.is_small {
+        shared_frames::share(&mut emitted, &mut object);
     }
 
     let plan = stack::plan(module, &emitted)?;
@@ -133,7 +164,7 @@ pub fn compile(module: &Module) -> Result<Object, CompileError> {
         let Some(function) = function else { continue };
         let site = module.positions.site(module.functions[id].position);
 
-        arrange::arrange(function, site, plan.guards[id], overflow)
+        arrange::arrange(function, site, plan.guards[id], overflow, options)
             .define(&mut object, names.functions[id]);
     }
     data::define_globals(module, &names, &mut object)?;

@@ -7,7 +7,18 @@ const RS1: u32 = 31 << 15;
 const RS2: u32 = 31 << 20;
 
 /// A run of an immediate's bits: its lowest bit there, its length, and its lowest bit in the word.
-type Run = (u32, u32, u32);
+pub(super) type Run = (u32, u32, u32);
+
+pub(super) fn scatter(runs: &[Run], imm: i32) -> u32 {
+    let place = |&(from, length, to): &Run| (imm as u32 >> from & ((1 << length) - 1)) << to;
+    runs.iter().map(place).sum()
+}
+
+pub(super) fn gather(runs: &[Run], signed_width: Option<u32>, word: u32) -> i32 {
+    let fetch = |&(to, length, from): &Run| (word >> from & ((1 << length) - 1)) << to;
+    let bits = runs.iter().map(fetch).sum::<u32>() as i32;
+    signed_width.map_or(bits, |width| bits << (32 - width) >> (32 - width))
+}
 
 impl Format {
     /// The bits that name registers.
@@ -45,14 +56,11 @@ impl Format {
     }
 
     fn scatter(self, imm: i32) -> u32 {
-        let place = |&(from, length, to): &Run| (imm as u32 >> from & ((1 << length) - 1)) << to;
-        self.runs().iter().map(place).sum()
+        scatter(self.runs(), imm)
     }
 
     fn gather(self, word: u32) -> i32 {
-        let fetch = |&(to, length, from): &Run| (word >> from & ((1 << length) - 1)) << to;
-        let bits = self.runs().iter().map(fetch).sum::<u32>() as i32;
-        self.signed_width().map_or(bits, |width| bits << (32 - width) >> (32 - width))
+        gather(self.runs(), self.signed_width(), word)
     }
 
     /// Whether an instruction of this format can have `imm` as its immediate.

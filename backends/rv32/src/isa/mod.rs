@@ -1,12 +1,14 @@
-//! The instruction set: RV32IM, with the system instructions that start-up code needs.
+//! The instruction set: RV32IMC, with the system instructions that start-up code needs.
 //!
 //! One table in `opcode` drives the encoder, the decoder and the disassembler.
 
+mod compressed;
 mod encoding;
 mod opcode;
 mod register;
 mod syntax;
 
+pub use compressed::expand;
 pub use opcode::{Format, Opcode};
 pub use register::Reg;
 

@@ -33,6 +33,8 @@ impl Reg {
     pub const A2: Self = Self(12);
     /// The fourth argument.
     pub const A3: Self = Self(13);
+    /// The last register but one that a callee preserves.
+    pub const S10: Self = Self(26);
     /// The last register that a callee preserves.
     pub const S11: Self = Self(27);
     /// The last temporary.
@@ -46,6 +48,11 @@ impl Reg {
     /// Its number, below 32.
     pub const fn number(self) -> u8 {
         self.0
+    }
+
+    /// Whether it is one of `s0`, `s1` and `a0` to `a5`, which all compressed instructions can name.
+    pub const fn is_common(self) -> bool {
+        matches!(self.0, 8..=15)
     }
 
     /// Whether it is one of `s0` to `s11`, which a call leaves as they were.

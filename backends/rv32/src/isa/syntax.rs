@@ -29,6 +29,7 @@ impl Instruction {
         Some(match (op, rd, rs1, imm) {
             (Opcode::Addi, _, Reg::ZERO, _) => format!("li {rd}, {imm}"),
             (Opcode::Addi, _, _, 0) => format!("mv {rd}, {rs1}"),
+            (Opcode::Add, _, Reg::ZERO, _) => format!("mv {rd}, {rs2}"),
             (Opcode::Sub, _, Reg::ZERO, _) => format!("neg {rd}, {rs2}"),
             (Opcode::Xori, _, _, -1) => format!("not {rd}, {rs1}"),
             (Opcode::Sltiu, _, _, 1) => format!("seqz {rd}, {rs1}"),

@@ -63,13 +63,14 @@ pub(super) fn write(program: &Program, layout: &Layout) -> Result<Vec<u8>, Error
     writer.reserve_shstrtab()?;
     writer.reserve_section_headers();
 
+    let is_compressed = program.kept.iter().any(|&id| program.is_compressed[id]);
     writer.write_file_header(&FileHeader {
         os_abi: elf::ELFOSABI_NONE,
         abi_version: 0,
         e_type: elf::ET_EXEC,
         e_machine: elf::EM_RISCV,
         e_entry: layout.value(&program.symbols[program.globals[START]]).into(),
-        e_flags: elf::FileFlags(0),
+        e_flags: if is_compressed { elf::EF_RISCV_RVC } else { elf::FileFlags(0) },
     })?;
     writer.write_align_program_headers();
     for (output, place) in outputs.iter().zip(&reserved).take(loaded) {

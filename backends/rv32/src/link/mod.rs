@@ -1,4 +1,4 @@
-//! A small static linker for RV32IM objects.
+//! A small static linker for RV32IM and RV32IMC objects.
 //!
 //! It resolves symbols, drops the sections that nothing reaches, places the rest, shortens calls
 //! and accesses to variables, fills in the relocations and writes an executable ELF file.

@@ -2,15 +2,16 @@
 
 use cranelift_entity::SecondaryMap;
 use goblin::elf::reloc::{R_RISCV_ALIGN, R_RISCV_CALL, R_RISCV_CALL_PLT, R_RISCV_HI20};
-use goblin::elf::reloc::{R_RISCV_JAL, R_RISCV_NONE};
+use goblin::elf::reloc::{R_RISCV_JAL, R_RISCV_NONE, R_RISCV_RVC_JUMP};
 
 use super::layout::Layout;
 use super::resolve::Program;
-use crate::isa::{Instruction, Opcode, is_short};
+use crate::isa::{Instruction, Opcode, Reg, is_short};
 use crate::object::{Definition, Relocation, SectionId, SectionKind};
 use crate::symbols::GLOBAL_POINTER;
 
 const JUMP_REACH: u32 = 1 << 20;
+const SHORT_JUMP_REACH: u32 = 1 << 11;
 
 /// The ranges to delete from one section, in order and apart.
 #[derive(Clone, Default)]
@@ -41,7 +42,7 @@ impl Cuts {
     }
 }
 
-/// Makes near calls one `jal`, and drops the `lui` for variables that `gp` reaches.
+/// Makes near calls one `jal` or its compressed form, and drops the `lui` for variables that `gp` reaches.
 /// Tells whether anything changed, after which more may be near.
 pub(super) fn shorten(program: &mut Program, layout: &Layout) -> bool {
     // Padding before a section can grow while the code shrinks, but by less than this.
@@ -56,18 +57,27 @@ pub(super) fn shorten(program: &mut Program, layout: &Layout) -> bool {
             let here = layout.address(id).wrapping_add(offset);
             let distance = layout.target(program, &relocation).wrapping_sub(here) as i32;
             let target = target_section(program, &relocation);
-            let is_near = distance.unsigned_abs() + slack < JUMP_REACH
-                && target.is_some_and(|id| program.sections[id].kind == SectionKind::Code);
+            let is_code = target.is_some_and(|id| program.sections[id].kind == SectionKind::Code);
+            let is_within = |reach| is_code && distance.unsigned_abs() + slack < reach;
             let is_small = kind == R_RISCV_HI20 && is_wholly_near_gp(program, layout, &relocation);
             let section = &mut program.sections[id];
             if matches!(kind, R_RISCV_CALL | R_RISCV_CALL_PLT)
-                && is_near
+                && is_within(JUMP_REACH)
                 && let Some(jalr) = section.word_at(offset + 4).and_then(Instruction::decode)
                 && cuts[id].add(offset + 4, 4, size)
             {
                 let jal = Instruction::wide(Opcode::Jal, jalr.rd, 0).encode();
                 section.bytes[offset as usize..][..4].copy_from_slice(&jal.to_le_bytes());
                 section.relocations[index].kind = R_RISCV_JAL;
+            } else if kind == R_RISCV_JAL
+                && program.is_compressed[id]
+                && is_within(SHORT_JUMP_REACH)
+                && let Some(jal) = section.word_at(offset).and_then(Instruction::decode)
+                && let Some(half) = Instruction::wide(Opcode::Jal, jal.rd, 0).compress()
+                && cuts[id].add(offset + 2, 2, size)
+            {
+                section.bytes[offset as usize..][..2].copy_from_slice(&half.to_le_bytes());
+                section.relocations[index].kind = R_RISCV_RVC_JUMP;
             } else if is_small && cuts[id].add(offset, 4, size) {
                 section.relocations[index].kind = R_RISCV_NONE;
             }
@@ -116,11 +126,20 @@ pub(super) fn align(program: &mut Program) {
             let boundary = (padding + 2).next_power_of_two();
             let needed = cuts[id].moved(relocation.offset).wrapping_neg() % boundary;
             cuts[id].add(relocation.offset + needed, padding.saturating_sub(needed), section.size);
+            let kept = section.bytes.iter_mut().skip(relocation.offset as usize);
+            kept.zip(nops(needed.min(padding))).for_each(|(byte, nop)| *byte = nop);
             section.align = section.align.max(boundary);
             relocation.kind = R_RISCV_NONE;
         }
     }
     delete(program, &cuts);
+}
+
+/// So many bytes that do nothing. Trimming the assembler's own could cut one in half.
+fn nops(size: u32) -> impl Iterator<Item = u8> {
+    let nop = Instruction::copy(Reg::ZERO, Reg::ZERO);
+    let wide = nop.encode().to_le_bytes().into_iter().cycle().take(size as usize & !3);
+    wide.chain(nop.compress().filter(|_| size & 2 != 0).into_iter().flat_map(u16::to_le_bytes))
 }
 
 fn delete(program: &mut Program, cuts: &SecondaryMap<SectionId, Cuts>) {

@@ -7,7 +7,7 @@ use super::LinkError;
 use super::layout::Layout;
 use super::relax::gp_offset;
 use super::resolve::Program;
-use crate::isa::{Format, Reg, split};
+use crate::isa::{Format, Instruction, Reg, expand, split};
 use crate::object::{Definition, Relocation, SectionId};
 
 // `goblin` has no names for these.
@@ -73,6 +73,7 @@ fn fill(
 
         r::R_RISCV_BRANCH => patch(place, Format::Branch, distance),
         r::R_RISCV_JAL => patch(place, Format::Jump, distance),
+        r::R_RISCV_RVC_BRANCH | r::R_RISCV_RVC_JUMP => patch_compressed(place, distance),
         r::R_RISCV_CALL | r::R_RISCV_CALL_PLT => {
             patch(place, Format::Upper, split(distance).0)?;
             patch(&mut place[4..], Format::Immediate, split(distance).1)
@@ -113,6 +114,13 @@ fn paired_distance(program: &Program, layout: &Layout, low: &Relocation) -> Opti
 
 fn patch(place: &mut [u8], format: Format, imm: i32) -> Result<(), &'static str> {
     update(place, |word| format.patch(word, imm))
+}
+
+fn patch_compressed(place: &mut [u8], imm: i32) -> Result<(), &'static str> {
+    let bytes = place.first_chunk_mut().ok_or(OUTSIDE)?;
+    let (_, old) = expand(u16::from_le_bytes(*bytes)).ok_or("lies on no instruction")?;
+    *bytes = Instruction { imm, ..old }.compress().ok_or("does not reach")?.to_le_bytes();
+    Ok(())
 }
 
 fn update(place: &mut [u8], change: impl FnOnce(u32) -> Option<u32>) -> Result<(), &'static str> {

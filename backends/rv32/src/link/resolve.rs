@@ -17,6 +17,8 @@ pub(super) struct Program {
     /// The sections that go into the image, in their order there.
     pub kept: Vec<SectionId>,
     is_kept: SecondaryMap<SectionId, bool>,
+    /// Whether each section may have compressed instructions.
+    pub is_compressed: SecondaryMap<SectionId, bool>,
     /// Whether the code sets `gp`, so that variables can be reached through it.
     pub sets_global_pointer: bool,
     /// Each input's name, with its first section and first symbol.
@@ -60,7 +62,7 @@ impl Program {
             for symbol in section.relocations.iter_mut().filter_map(|entry| entry.symbol.as_mut()) {
                 *symbol = SymbolId::new(first_symbol.index() + symbol.index());
             }
-            self.sections.push(section);
+            self.is_compressed[self.sections.push(section)] = object.is_compressed;
         }
         for (_, mut symbol) in object.symbols {
             if let Definition::At(section, _) = &mut symbol.definition {

@@ -4,14 +4,15 @@ use std::fmt::{self, Formatter};
 
 use cranelift_entity::SecondaryMap;
 use goblin::elf::reloc::{R_RISCV_32, R_RISCV_CALL_PLT, R_RISCV_HI20, R_RISCV_JAL};
-use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S};
+use goblin::elf::reloc::{R_RISCV_LO12_I, R_RISCV_LO12_S, R_RISCV_RVC_JUMP};
 
 use super::{Binding, Definition, Object, Relocation, Section, SectionId, SectionKind, Symbol};
-use crate::isa::{Instruction, Reg};
+use crate::isa::{Format, Instruction, Reg};
 
 impl fmt::Display for Object {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "\t.attribute arch, \"rv32im_zicsr\"")?;
+        let compressed = if self.is_compressed { "c" } else { "" };
+        writeln!(f, "\t.attribute arch, \"rv32im{compressed}_zicsr\"")?;
         let mut labels = SecondaryMap::<SectionId, Vec<(u32, &Symbol)>>::new();
         for symbol in self.symbols.values() {
             let name = quoted(&symbol.name);
@@ -68,7 +69,11 @@ impl Object {
             let relocation = relocations.next_if(|relocation| relocation.offset <= offset);
             let (text, size) = match (relocation, section.kind) {
                 (Some(relocation), _) => self.relocated(section, relocation),
-                (None, SectionKind::Code) => (instruction(section.word_at(offset)), 4),
+                (None, SectionKind::Code) => {
+                    let next = relocations.peek().map_or(section.size, |next| next.offset);
+                    let next = labels.peek().map_or(next, |label| next.min(label.0));
+                    self.instruction(&section.bytes[offset as usize..next as usize])
+                }
                 (None, SectionKind::Zeros) => (format!(".zero {}", section.size), section.size),
                 (None, _) => {
                     let next = relocations.peek().map_or(section.size, |next| next.offset);
@@ -90,18 +95,24 @@ impl Object {
             0 => name,
             addend => format!("{name}{addend:+}"),
         };
-        let at = |skip| section.word_at(relocation.offset + skip).and_then(Instruction::decode);
-        let text = match (relocation.kind, at(0)) {
-            (R_RISCV_32, _) | (_, None) => format!(".word {target}"),
+        let bytes = &section.bytes[relocation.offset as usize..];
+        let (first, size) = Instruction::fetch(bytes, self.is_compressed);
+        let text = match (relocation.kind, first) {
+            (R_RISCV_32, _) | (_, None) => return (format!(".word {target}"), 4),
             (R_RISCV_CALL_PLT, Some(first)) => {
-                let text = match first.rd {
-                    Reg::RA => format!("call {target}"),
-                    Reg::T1 => format!("tail {target}"),
-                    scratch => format!("jump {target}, {scratch}"),
+                let link = section.word_at(relocation.offset + 4).and_then(Instruction::decode);
+                let text = match (first.rd, link.map(|jump| jump.rd)) {
+                    (Reg::RA, _) => format!("call {target}"),
+                    (Reg::T1, _) => format!("tail {target}"),
+                    (scratch, Some(Reg::ZERO)) => format!("jump {target}, {scratch}"),
+                    // With `call`, GNU `as` would overwrite `t1` as well.
+                    (link, _) => format!("jal {link}, {target}"),
                 };
                 return (text, 8);
             }
-            (R_RISCV_JAL, Some(jump)) if jump.rd == Reg::ZERO => format!("j {target}"),
+            (R_RISCV_JAL | R_RISCV_RVC_JUMP, Some(jump)) if jump.rd == Reg::ZERO => {
+                format!("j {target}")
+            }
             (R_RISCV_HI20, Some(first)) => first.spell(&format_args!("%hi({target})")),
             (R_RISCV_LO12_I | R_RISCV_LO12_S, Some(first)) => {
                 first.spell(&format_args!("%lo({target})"))
@@ -109,18 +120,35 @@ impl Object {
             (_, Some(first)) => first.spell(&target),
         };
         // An assembler would otherwise turn the load of `gp` into a copy of `gp`.
-        if at(0).is_some_and(|first| first.rd == Reg::GP) && relocation.kind != R_RISCV_32 {
-            return (format!(".option push; .option norelax; {text}; .option pop"), 4);
+        if first.is_some_and(|first| first.rd == Reg::GP) {
+            return (with_option("norelax", &text), 4);
         }
-        (text, 4)
+        let is_jump = relocation.kind == R_RISCV_JAL;
+        (if is_jump && self.is_compressed { with_option("norvc", &text) } else { text }, size)
+    }
+
+    /// The text for what `bytes` start with, which may be data, and the bytes that it covers.
+    fn instruction(&self, bytes: &[u8]) -> (String, u32) {
+        let (decoded, size) = Instruction::fetch(bytes, self.is_compressed);
+        let bytes = &bytes[..bytes.len().min(size as usize)];
+        let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte));
+        // All true branches have relocations.
+        let is_code = |it: &Instruction| !matches!(it.op.format(), Format::Branch | Format::Jump);
+        let text = match decoded.filter(is_code) {
+            Some(decoded) => {
+                let text = decoded.alias().unwrap_or_else(|| decoded.to_string());
+                let could_shrink = self.is_compressed && size == 4 && decoded.compress().is_some();
+                if could_shrink { with_option("norvc", &text) } else { text }
+            }
+            None if bytes.len() == 2 => format!(".half {bits:#x}"),
+            None => format!(".word {bits:#x}"),
+        };
+        (text, bytes.len() as u32)
     }
 }
 
-fn instruction(word: Option<u32>) -> String {
-    match word.and_then(Instruction::decode) {
-        Some(decoded) => decoded.alias().unwrap_or_else(|| decoded.to_string()),
-        None => format!(".word {:#x}", word.unwrap_or(0)),
-    }
+fn with_option(option: &str, text: &str) -> String {
+    format!(".option push; .option {option}; {text}; .option pop")
 }
 
 /// A symbol's or a section's name, in quotes if an assembler needs them.

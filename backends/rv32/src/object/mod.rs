@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use uncol_ir::{File, Site};
 
 pub use read::ReadError;
-pub(crate) use read::{parse_elf, section_bytes};
+pub(crate) use read::{is_compressed, parse_elf, section_bytes};
 
 /// A section of an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -152,6 +152,8 @@ pub struct Object {
     pub symbols: PrimaryMap<SymbolId, Symbol>,
     /// The source files that [`Section::lines`] refer to.
     pub files: PrimaryMap<File, String>,
+    /// Whether its code may have compressed instructions.
+    pub is_compressed: bool,
     globals: IndexMap<String, SymbolId>,
 }
 

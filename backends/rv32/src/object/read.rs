@@ -66,10 +66,12 @@ pub(crate) fn parse_elf(bytes: &[u8], file_type: u16) -> Result<Elf<'_>, ReadErr
     if header.e_flags & FLAGS_OTHER_ABI != 0 {
         return Err(ReadError::Extension("another calling convention"));
     }
-    if header.e_flags & FLAG_COMPRESSED != 0 {
-        return Err(ReadError::Extension("compressed instructions"));
-    }
     Ok(elf)
+}
+
+/// Whether the code of `elf` may have compressed instructions.
+pub(crate) fn is_compressed(elf: &Elf<'_>) -> bool {
+    elf.header.e_flags & FLAG_COMPRESSED != 0
 }
 
 /// The contents of a section of the file `bytes`.
@@ -85,7 +87,7 @@ impl Object {
     /// The object in the ELF file `bytes`.
     pub fn from_elf(bytes: &[u8]) -> Result<Self, ReadError> {
         let elf = parse_elf(bytes, ET_REL)?;
-        let mut object = Self::default();
+        let mut object = Self { is_compressed: is_compressed(&elf), ..Self::default() };
         let mut sections = Vec::new();
         // Compressed debugging information cannot be relocated, and a part of it is of no use.
         let keeps_debug =
@@ -204,7 +206,9 @@ fn read_section(
     let mut section = Section::new(name, kind, alignment(header.sh_addralign)?, contents);
     match kind {
         SectionKind::Zeros => section.size = header.sh_size as u32,
-        SectionKind::Code => section.align = section.align.max(4),
+        SectionKind::Code => {
+            section.align = section.align.max(if is_compressed(elf) { 2 } else { 4 })
+        }
         _ => {}
     }
     Ok(Some(section))

@@ -13,6 +13,10 @@ impl Object {
     pub fn to_elf(&self) -> Result<Vec<u8>, write::Error> {
         let mut file =
             write::Object::new(BinaryFormat::Elf, Architecture::Riscv32, Endianness::Little);
+        if self.is_compressed {
+            let (os_abi, e_flags) = (elf::ELFOSABI_NONE, elf::EF_RISCV_RVC);
+            file.flags = object::FileFlags::Elf { os_abi, abi_version: 0, e_flags };
+        }
         let sections = self.write_sections(&mut file);
         let symbols = self.write_symbols(&mut file, &sections);
         for (id, section) in &self.sections {

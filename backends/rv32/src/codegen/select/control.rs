@@ -6,12 +6,14 @@ use uncol_ir::{Block, BlockData, Callee, Edge, Inst, Op, Terminator, Value};
 
 use super::{Pair, Selector, ZERO};
 use crate::codegen::Unsupported;
-use crate::codegen::abi::{Arguments, CALL_TARGET, Location, RESULTS, physical};
+use crate::codegen::abi::{
+    ARGUMENT_REGISTERS, Arguments, CALL_TARGET, Location, RESULTS, physical,
+};
 use crate::codegen::loops::is_cold;
 use crate::codegen::machine::{Area, Fatal, Kind, MachineBlock, Operands, Place, Word};
 use crate::isa::Opcode;
 
-impl Selector<'_> {
+impl<'a> Selector<'a> {
     /// Makes the machine blocks, with one for each edge that may need moves of its own.
     pub(super) fn make_blocks(&mut self) {
         for &block in &self.loops.order {
@@ -84,6 +86,14 @@ impl Selector<'_> {
             self.fail(fatal);
             return Ok(());
         }
+        if self.jumps_to_callees
+            && let Some((callee, args)) = self.last_call(block)
+        {
+            insts[..insts.len() - 1].iter().try_for_each(|inst| self.instruction(inst))?;
+            let (target, operands) = self.pass(callee, args, true)?;
+            self.effect(Kind::TailCall(target), operands);
+            return Ok(());
+        }
         insts.iter().try_for_each(|inst| self.instruction(inst))?;
         self.site = self.module.positions.site(*end_position);
         match terminator {
@@ -106,6 +116,29 @@ impl Selector<'_> {
             Terminator::Unreachable => self.effect(Kind::Unreachable, Operands::new()),
         }
         Ok(())
+    }
+
+    /// The call whose outcome `block` returns, if a jump can make it.
+    fn last_call(&self, block: Block) -> Option<(Callee, &'a [Value])> {
+        let BlockData { insts, terminator, .. } = &self.body.blocks[block];
+        let Inst { op: Op::Call(callee @ Callee::Direct(_), args), result, .. } = insts.last()?
+        else {
+            return None;
+        };
+        let returns =
+            matches!(terminator, Terminator::Return(value) if value.is_none() || value == result);
+        let words: usize = args.iter().map(|&arg| self.width(arg)).sum();
+        (returns && words <= ARGUMENT_REGISTERS as usize).then_some((*callee, &args[..]))
+    }
+
+    /// Whether jumps can make all the calls that return, which then need no frame.
+    pub(super) fn calls_only_last(&self) -> bool {
+        self.body.blocks.iter().all(|(block, data)| {
+            let is_call = |inst: &Inst| matches!(inst.op, Op::Call(..));
+            let is_last =
+                data.terminator == Terminator::Unreachable || self.last_call(block).is_some();
+            !data.insts.iter().rev().skip(is_last.into()).any(is_call)
+        })
     }
 
     fn fail(&mut self, fatal: Box<Fatal>) {

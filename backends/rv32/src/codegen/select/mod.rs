@@ -16,14 +16,14 @@ use cranelift_entity::SecondaryMap;
 use regalloc2::VReg;
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    BinaryOp, Block, Body, Constant, ConvertOp, FrameLayout, Inst, Module, Op, Site, Type, Value,
-    WordSize,
+    BinaryOp, Block, Body, Constant, ConvertOp, FrameLayout, Function, Inst, Module, Op, Site,
+    Type, Value, WordSize,
 };
 
 use self::compare::Condition;
 use super::loops::Loops;
 use super::machine::{Area, MachineBlock, MachineFunction, Place, Word};
-use super::{Names, Unsupported};
+use super::{Names, Options, Unsupported};
 
 const ZERO: Word = Word::Int(0);
 const FLOATS: Unsupported = Unsupported("an operation on doubles");
@@ -66,14 +66,19 @@ struct Selector<'a> {
     site: Site,
     outgoing: u32,
     is_exported: bool,
+    options: Options,
+    /// Whether the calls that a return follows become jumps.
+    jumps_to_callees: bool,
 }
 
 pub(super) fn select(
     module: &Module,
+    function: &Function,
     body: &Body,
-    is_exported: bool,
     names: &Names,
+    options: Options,
 ) -> Result<MachineFunction, Unsupported> {
+    let is_exported = function.is_exported();
     let loops = Loops::new(body);
     let mut selector = Selector {
         module,
@@ -93,7 +98,12 @@ pub(super) fn select(
         site: Site(0),
         outgoing: 0,
         is_exported,
+        options,
+        jumps_to_callees: false,
     };
+    // Recursion must keep its frames, so that it can overflow the stack.
+    let keeps_frame = is_exported || function.attributes.checks_stack || !body.slots.is_empty();
+    selector.jumps_to_callees = options.is_small && !keeps_frame && selector.calls_only_last();
     selector.make_blocks();
     selector.receive_parameters();
     for &block in &loops.order {

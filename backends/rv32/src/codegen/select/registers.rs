@@ -55,7 +55,8 @@ impl Selector<'_> {
 
     /// Whether a constant needed here would be computed outside the loop.
     pub(super) fn can_hoist(&self) -> bool {
-        self.loops.hoisting_loop[self.source].is_some_and(|header| {
+        let header = self.loops.hoisting_loop[self.source].filter(|_| !self.options.is_small);
+        header.is_some_and(|header| {
             self.hoisted.get(&header).is_none_or(|kept| kept.len() < MAX_HOISTED)
         })
     }
