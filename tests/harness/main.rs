@@ -28,6 +28,10 @@ const SAMPLED: [(&str, &str); 8] = [
     (SMALL_BOARD, "--qemu"),
 ];
 
+/// And one of these at `-Os`. Only the small board has the compressed instructions.
+const SMALL: [&str; 7] =
+    [SMALL_BOARD, BOARD, SMALL_BOARD, "bytecode", SMALL_BOARD, BOARD, "native"];
+
 /// And one of these in the stress mode. Roots are placed alike for all targets, so the one that
 /// compiles fastest gets the most.
 const STRESSED: [(&str, &str); 7] = [
@@ -77,6 +81,8 @@ fn trials(case: Case) -> Vec<Trial> {
         routes.extend(
             stressed.cycle().nth(lot).map(|(target, flag)| (target, Route::Stressed(flag))),
         );
+        let small = SMALL.into_iter().filter(|target| suits(target));
+        routes.extend(small.cycle().nth(lot).map(|target| (target, Route::Direct("-Os"))));
         let sampled: Vec<_> = SAMPLED.into_iter().filter(|(target, _)| suits(target)).collect();
         let (target, flag) = sampled[lot % sampled.len()];
         routes.push((target, Route::Direct(flag)));

@@ -12,7 +12,8 @@ const STRESS: &str = "-stress";
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Configuration {
     pub target: String,
-    pub level: u8,
+    /// What follows `-O`.
+    pub level: char,
     pub is_stressed: bool,
 }
 
@@ -43,7 +44,8 @@ impl FromStr for Sample {
         let (configuration, period) = text.split_once('/').unwrap_or((text, "1"));
         let is_stressed = configuration.ends_with(STRESS);
         let configuration = configuration.trim_end_matches(STRESS);
-        let Some((target, level @ ("0" | "1" | "2"))) = configuration.rsplit_once("-O") else {
+        let Some((target, level @ ("0" | "1" | "2" | "s"))) = configuration.rsplit_once("-O")
+        else {
             bail!("write a target and a level, such as `bytecode-O2`");
         };
         let period = period.parse().ok().filter(|&period| period > 0);

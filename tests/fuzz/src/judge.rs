@@ -116,7 +116,7 @@ mod tests {
     fn symptom(expectation: Expectation, target: &str, ran: (u8, &str, &str)) -> Option<String> {
         let case = Case { extension: "tri", source: String::new(), expectation };
         let configuration =
-            Configuration { target: target.to_owned(), level: 0, is_stressed: false };
+            Configuration { target: target.to_owned(), level: '0', is_stressed: false };
         let outcome = Outcome::Ran { status: ran.0, output: ran.1.into(), message: ran.2.into() };
         against_evaluator(&case, &configuration, &outcome).map(|difference| difference.symptom)
     }

@@ -29,6 +29,7 @@ const MINIML_PERIOD: u64 = 7;
 
 const CONFIGURATIONS: &str = "bytecode-O0,bytecode-O2,rv32-virt-O0,rv32-virt-O2,\
     rv32-hifive1-O0/2,rv32-hifive1-O2,bytecode-O1/5,native-O0/20,native-O2/10,\
+    rv32-hifive1-Os/2,rv32-virt-Os/3,bytecode-Os/5,\
     bytecode-O2-stress/2,bytecode-O0-stress/3";
 
 /// Hunts for wrong code with random TRINE and MiniML programs

@@ -146,8 +146,9 @@ pub fn serve() -> Result<()> {
 fn compile_and_run(request: Request) -> uncol::Result<Outcome> {
     let target = uncol::targets::named(&request.configuration.target)?;
     let level = match request.configuration.level {
-        0 => OptLevel::O0,
-        1 => OptLevel::O1,
+        '0' => OptLevel::O0,
+        '1' => OptLevel::O1,
+        's' => OptLevel::Os,
         _ => OptLevel::O2,
     };
     let mut program = Input::new(request.file_name, request.source).check(&[])?;

@@ -7,7 +7,7 @@ fn hunt(language: &str, count: usize) {
         .args(["--language", language, "--count", &count.to_string(), "--max-differences=1"])
         .args(["--shrink-attempts=300", "--found", env!("CARGO_TARGET_TMPDIR")])
         .arg("--on=bytecode-O0/2,bytecode-O2,rv32-virt-O0/3,rv32-hifive1-O2/2")
-        .arg("--on=bytecode-O2-stress/3")
+        .arg("--on=bytecode-O2-stress/3,rv32-hifive1-Os/5")
         .output()
         .unwrap();
     let report = String::from_utf8_lossy(&hunted.stdout);
