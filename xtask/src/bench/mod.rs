@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: measures us beside our peers, with the programs under `tests/bench`.
 //! `docs/performance.md` has the method.
 
+mod boards;
 mod chart;
 mod compiler;
 mod growth;
@@ -43,6 +44,8 @@ const PARTS: &[(&str, Part)] = &[
     ("memory", growth::memory),
     ("building", compiler::building),
     ("start-up", compiler::start_up),
+    ("rv32", boards::instructions),
+    ("size", boards::image_sizes),
 ];
 
 pub fn run(Arguments { names, repeat, small, out }: &Arguments) -> Result<()> {

@@ -27,6 +27,7 @@ impl Figure {
 pub enum Unit {
     Seconds,
     Bytes,
+    Instructions,
 }
 
 impl Unit {
@@ -34,6 +35,7 @@ impl Unit {
         match self {
             Self::Seconds => "seconds",
             Self::Bytes => "bytes",
+            Self::Instructions => "instructions",
         }
     }
 
@@ -42,6 +44,7 @@ impl Unit {
             Self::Seconds => format!("{:.1} ms", value * 1e3),
             Self::Bytes if value >= 1e6 => format!("{:.1} MB", value / 1e6),
             Self::Bytes => format!("{value} B"),
+            Self::Instructions => format!("{:.1} M", value / 1e6),
         }
     }
 }
