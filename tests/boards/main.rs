@@ -4,6 +4,7 @@ mod compressed;
 mod debugger;
 mod files;
 mod linking;
+mod overflow;
 mod size;
 #[path = "../support/mod.rs"]
 mod support;

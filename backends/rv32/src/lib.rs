@@ -12,4 +12,6 @@ pub mod link;
 pub mod object;
 pub mod symbols;
 
-pub use codegen::{CompileError, LEAST_INT, Options, STACK_LIMIT, TARGET, compile, compile_with};
+pub use codegen::{
+    CompileError, Floors, LEAST_INT, Options, STACK_LIMIT, TARGET, compile, compile_with,
+};

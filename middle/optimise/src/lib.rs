@@ -21,6 +21,7 @@ pub use analysis::call_graph::CallGraph;
 pub use analysis::liveness::Liveness;
 pub use analysis::loops::Loops;
 pub use passes::prune::{prune, prune_with_helpers};
+pub use passes::ranges::operand_floors;
 pub use pipeline::{OptLevel, optimise};
 pub use switches::PASSES;
 pub use tidy::tidy;

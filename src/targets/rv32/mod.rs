@@ -86,7 +86,9 @@ impl Target for BareMetal {
         }
         let is_small = level == OptLevel::Os;
         let options = Options { is_small, is_compressed: is_small && self.0.has_compressed };
-        let mut object = uncol_rv32::compile_with(&*self.with_primitives(module)?, options)
+        let whole = self.with_primitives(module)?;
+        let floors = (level != OptLevel::O0).then(|| uncol_optimise::operand_floors(&whole));
+        let mut object = uncol_rv32::compile_with(&whole, options, &floors.unwrap_or_default())
             .map_err(Error::invalid)?;
         let main = if module.entry.is_some() { symbols::MAIN } else { symbols::C_MAIN };
         self.0.add_startup(&mut object, main);

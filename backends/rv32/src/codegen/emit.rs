@@ -215,6 +215,17 @@ impl Emitter<'_> {
                     fatal.recovered.is_some(),
                 );
             }
+            Kind::Rising(ref fatal) => {
+                let mut failed = self.stub_label(fatal, &places[3..], first);
+                let sum = Instruction::register(Opcode::Add, first, second, third);
+                if fatal.recovered.is_some() {
+                    let stub = std::mem::replace(&mut failed, self.new_label());
+                    self.start_stub(failed);
+                    self.done.stubs.items.extend([undo(sum), Item::Jump(stub)]);
+                }
+                self.block.code.plain(sum);
+                self.block.code.push(Item::Branch(Test(Opcode::Blt, first, third), failed));
+            }
             Kind::Jump => self.block.exit = Exit::Jump(next[0].index()),
             Kind::Branch(op) => {
                 let targets = [next[0].index(), next[1].index()];
@@ -262,19 +273,21 @@ impl Emitter<'_> {
             Item::Branch(overflows, failed),
             Item::Label(back),
         ]);
-        self.done.stubs.items.extend(Some(Item::Line(self.site)).filter(|_| self.site != Site(0)));
+        self.start_stub(detour);
         self.done.stubs.items.extend([
-            Item::Label(detour),
             Item::Plain(operation),
             Item::Branch(underflows, failed),
             Item::Branch(Test(Opcode::Bne, result, LEAST_INT), back),
         ]);
         if recovers {
-            let inverse = if operation.op == Opcode::Add { Opcode::Sub } else { Opcode::Add };
-            self.done.stubs.push(Item::Label(failed));
-            self.done.stubs.plain(Instruction::register(inverse, result, result, b));
+            self.done.stubs.items.extend([Item::Label(failed), undo(operation)]);
         }
         self.done.stubs.push(Item::Jump(stub));
+    }
+
+    fn start_stub(&mut self, label: Label) {
+        self.done.stubs.items.extend(Some(Item::Line(self.site)).filter(|_| self.site != Site(0)));
+        self.done.stubs.push(Item::Label(label));
     }
 
     /// The call `fatal`, given the places of its operands and of its recovered argument.
@@ -335,6 +348,12 @@ impl Emitter<'_> {
         let call = self.call(CallKind::Fatal, Some(callee));
         self.block.code.push(call);
     }
+}
+
+/// Turns the result of a sum or a difference back into its left operand.
+fn undo(Instruction { op, rd, rs2, .. }: Instruction) -> Item {
+    let inverse = if op == Opcode::Add { Opcode::Sub } else { Opcode::Add };
+    Item::Plain(Instruction::register(inverse, rd, rd, rs2))
 }
 
 /// Whether one of the last few `items` has copied one register to the other, and both are

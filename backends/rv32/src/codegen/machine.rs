@@ -63,6 +63,8 @@ pub(super) enum Kind {
     FailIf(Opcode, Box<Fatal>),
     /// `add` or `sub`, which makes the fatal call if the result is out of range.
     Checked(Opcode, Box<Fatal>),
+    /// The same for an `add` whose left operand is not negative, and whose result is not too low.
+    Rising(Box<Fatal>),
     /// Goes to the one successor.
     Jump,
     /// Goes to the first successor if this branch is taken, and else to the second.

@@ -19,8 +19,8 @@ mod shared_frames;
 mod stack;
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::FxHashSet;
-use uncol_ir::{FuncId, Function, Global, Level, Module, Target, WordSize};
+use rustc_hash::{FxHashMap, FxHashSet};
+use uncol_ir::{FuncId, Function, Global, Level, Module, Target, Value, WordSize};
 
 pub use abi::{LEAST_INT, STACK_LIMIT};
 
@@ -48,6 +48,9 @@ pub struct Options {
     /// Whether it may have the compressed instructions.
     pub is_compressed: bool,
 }
+
+/// For checked operations, by function and result, values that their operands are never below.
+pub type Floors = FxHashMap<(FuncId, Value), [i32; 2]>;
 
 /// Why verified IR could not be compiled.
 #[derive(Debug, thiserror::Error)]
@@ -96,11 +99,15 @@ struct Names {
 /// Compiles verified low IR. A primitive without a body becomes an undefined symbol, and must
 /// use no stack.
 pub fn compile(module: &Module) -> Result<Object, CompileError> {
-    compile_with(module, Options::default())
+    compile_with(module, Options::default(), &Floors::default())
 }
 
-/// As [`compile`], with `options`.
-pub fn compile_with(module: &Module, options: Options) -> Result<Object, CompileError> {
+/// As [`compile`], with `options`, and with shorter checks where `floors` allow them.
+pub fn compile_with(
+    module: &Module,
+    options: Options,
+    floors: &Floors,
+) -> Result<Object, CompileError> {
     if module.level != Level::Low(WordSize::Bits32) {
         return Err(CompileError::WrongLevel);
     }
@@ -142,7 +149,7 @@ pub fn compile_with(module: &Module, options: Options) -> Result<Object, Compile
         };
         uncol_ir::whereabouts::note(module, function);
         let name = &function.name;
-        let selected = select::select(module, function, body, &names, options)
+        let selected = select::select(module, id, body, &names, options, floors)
             .map_err(|it| it.in_symbol(name))?;
         let allocation = (allocator.run(&selected))
             .map_err(|cause| CompileError::Allocation { name: name.clone(), cause })?;

@@ -61,35 +61,50 @@ impl Selector<'_> {
         }
     }
 
-    pub(super) fn checked(&mut self, op: CheckedOp, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+    /// The operands are known not to lie below their `floors`.
+    pub(super) fn checked(
+        &mut self,
+        op: CheckedOp,
+        [a, b]: [Word; 2],
+        floors: [i32; 2],
+        fatal: Box<Fatal>,
+    ) -> Word {
+        let [a_floor, b_floor] = floors;
+        let only_rises = a_floor.saturating_add(b_floor) > i32::MIN;
         match (op, a, b) {
-            (CheckedOp::Add, a, Word::Int(number)) | (CheckedOp::Add, Word::Int(number), a) => {
-                self.checked_step(a, number, fatal)
+            (CheckedOp::Add | CheckedOp::Mul, Word::Int(_), Word::Virtual(_)) => {
+                self.checked(op, [b, a], [b_floor, a_floor], fatal)
             }
+            (CheckedOp::Add, _, Word::Int(number)) => self.checked_step(a, a_floor, number, fatal),
             (CheckedOp::Sub, _, Word::Int(number)) if number != i32::MIN => {
-                self.checked_step(a, -number, fatal)
+                self.checked_step(a, a_floor, -number, fatal)
             }
             (CheckedOp::Sub, ZERO, _) => {
                 self.fail_if(Condition(Opcode::Beq, b, LEAST), fatal);
                 self.binary(BinaryOp::Sub, a, b)
             }
-            (CheckedOp::Add, ..) => self.checked_sum(Opcode::Add, a, b, fatal),
-            (CheckedOp::Sub, ..) => self.checked_sum(Opcode::Sub, a, b, fatal),
-            (CheckedOp::Mul, Word::Int(_), _) => self.checked_product(b, a, fatal),
+            (CheckedOp::Add, ..) if only_rises && (a_floor >= 0 || b_floor >= 0) => {
+                let (a, b) = if a_floor >= 0 { (a, b) } else { (b, a) };
+                self.checked_sum(Kind::Rising, a, b, fatal)
+            }
+            (CheckedOp::Add | CheckedOp::Sub, ..) => {
+                let op = if op == CheckedOp::Add { Opcode::Add } else { Opcode::Sub };
+                self.checked_sum(|fatal| Kind::Checked(op, fatal), a, b, fatal)
+            }
+            (CheckedOp::Mul, ..) if a_floor >= 0 && b_floor >= 0 => {
+                self.natural_product(a, b, fatal)
+            }
             (CheckedOp::Mul, ..) => self.checked_product(a, b, fatal),
         }
     }
 
-    /// `a` plus a constant, which takes one comparison.
-    fn checked_step(&mut self, a: Word, step: i32, mut fatal: Box<Fatal>) -> Word {
-        if step == 1 {
+    /// `a`, which is at least `floor`, plus a constant. That takes one comparison.
+    fn checked_step(&mut self, a: Word, floor: i32, step: i32, mut fatal: Box<Fatal>) -> Word {
+        if step == 1 || step == -1 && floor > i32::MIN {
             // Only one value fails, so the handler does not need `a` to stay alive.
-            fatal
-                .args
-                .iter_mut()
-                .filter(|arg| arg.1 == a)
-                .for_each(|arg| arg.1 = Word::Int(i32::MAX));
-            let sum = self.add(a, Word::Int(1));
+            let failing = Word::Int(i32::MIN.wrapping_sub(step));
+            fatal.args.iter_mut().filter(|arg| arg.1 == a).for_each(|arg| arg.1 = failing);
+            let sum = self.add(a, Word::Int(step));
             self.fail_if(Condition(Opcode::Beq, sum, LEAST), fatal);
             sum
         } else if step <= 0 {
@@ -106,7 +121,13 @@ impl Selector<'_> {
         }
     }
 
-    fn checked_sum(&mut self, op: Opcode, a: Word, b: Word, mut fatal: Box<Fatal>) -> Word {
+    fn checked_sum(
+        &mut self,
+        kind: impl FnOnce(Box<Fatal>) -> Kind,
+        a: Word,
+        b: Word,
+        mut fatal: Box<Fatal>,
+    ) -> Word {
         if let Word::Virtual(left) = a
             && a != b
             && fatal.args.iter().any(|arg| arg.1 == a)
@@ -118,8 +139,21 @@ impl Selector<'_> {
         let (a, b) = (self.input(a), Operand::reg_use_at_end(self.shared(b)));
         let mut operands: Operands = smallvec![Operand::reg_def(result), a, b];
         operands.extend(fatal.operands(OperandPos::Late));
-        self.effect(Kind::Checked(op, fatal), operands);
+        self.effect(kind(fatal), operands);
         Word::Virtual(result)
+    }
+
+    /// The product of two words that are not negative.
+    fn natural_product(&mut self, a: Word, b: Word, fatal: Box<Fatal>) -> Word {
+        if let Word::Int(factor @ 1..) = b {
+            let too_much = Word::Int((i32::MAX / factor).wrapping_add(1));
+            self.fail_if(Condition(Opcode::Bgeu, a, too_much), fatal);
+            return self.binary(BinaryOp::Mul, a, b);
+        }
+        let (high, low) = (self.on_registers(Opcode::Mulh, a, b), self.binary(BinaryOp::Mul, a, b));
+        self.fail_if(Condition(Opcode::Bne, high, ZERO), fatal.clone());
+        self.fail_if(Condition(Opcode::Blt, low, ZERO), fatal);
+        low
     }
 
     fn checked_product(&mut self, a: Word, b: Word, fatal: Box<Fatal>) -> Word {

@@ -16,14 +16,14 @@ use cranelift_entity::SecondaryMap;
 use regalloc2::VReg;
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    BinaryOp, Block, Body, Constant, ConvertOp, FrameLayout, Function, Inst, Module, Op, Site,
-    Type, Value, WordSize,
+    BinaryOp, Block, Body, Constant, ConvertOp, FrameLayout, FuncId, Inst, Module, Op, Site, Type,
+    Value, WordSize,
 };
 
 use self::compare::Condition;
 use super::loops::Loops;
 use super::machine::{Area, MachineBlock, MachineFunction, Place, Word};
-use super::{Names, Options, Unsupported};
+use super::{Floors, Names, Options, Unsupported};
 
 const ZERO: Word = Word::Int(0);
 const FLOATS: Unsupported = Unsupported("an operation on doubles");
@@ -44,7 +44,9 @@ enum Fact {
 
 struct Selector<'a> {
     module: &'a Module,
+    id: FuncId,
     body: &'a Body,
+    floors: &'a Floors,
     names: &'a Names,
     loops: &'a Loops,
     layout: FrameLayout,
@@ -73,16 +75,20 @@ struct Selector<'a> {
 
 pub(super) fn select(
     module: &Module,
-    function: &Function,
+    id: FuncId,
     body: &Body,
     names: &Names,
     options: Options,
+    floors: &Floors,
 ) -> Result<MachineFunction, Unsupported> {
+    let function = &module.functions[id];
     let is_exported = function.is_exported();
     let loops = Loops::new(body);
     let mut selector = Selector {
         module,
+        id,
         body,
+        floors,
         names,
         loops: &loops,
         layout: FrameLayout::new(&body.slots, WordSize::Bits32),
@@ -174,7 +180,9 @@ impl Selector<'_> {
             Op::Convert(_, a) => narrow(self.word(a)),
             Op::Checked(op, a, b, ref trap) => {
                 let fatal = self.trap(trap);
-                narrow(self.checked(op, self.word(a), self.word(b), fatal))
+                let floors = inst.result.and_then(|result| self.floors.get(&(self.id, result)));
+                let floors = floors.copied().unwrap_or([i32::MIN; 2]);
+                narrow(self.checked(op, [self.word(a), self.word(b)], floors, fatal))
             }
             Op::Check(condition, ref trap) => {
                 let fatal = self.trap(trap);

@@ -127,6 +127,8 @@ impl Walk<'_> {
     }
 
     fn checked(&mut self, site: Site, op: CheckedOp, a: Value, b: Value, result: Value) {
+        let floor = |value| i32::try_from(self.facts.interval(value).low).unwrap_or(i32::MIN);
+        self.floors.push((result, [a, b].map(floor)));
         let exact = self.exact(op.wrapping(), a, b);
         if exact.is_some_and(|exact| exact.is_within(Interval::CHECKED)) {
             self.changes.push(Change::Replace(site, Op::Binary(op.wrapping(), a, b)));

@@ -4,6 +4,7 @@
 //! Results flow up the call graph, and arguments down.
 
 mod facts;
+mod floors;
 mod instructions;
 mod interval;
 mod walk;
@@ -11,6 +12,7 @@ mod walk;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use uncol_ir::{Block, Body, FuncId, Module, Op, Terminator, Type, Value};
 
+pub use self::floors::operand_floors;
 use self::interval::Interval;
 use self::walk::{Intervals, Walk};
 use crate::edit::aliases::Aliases;

@@ -44,6 +44,8 @@ pub struct Walk<'a> {
     /// The arguments of the calls of other functions.
     pub passed: Vec<(FuncId, Intervals)>,
     pub returned: Option<Interval>,
+    /// The result of each checked operation, and the least values of its operands.
+    pub floors: Vec<(Value, [i32; 2])>,
     flow: Flow,
     result_type: Option<Type>,
     /// What other functions pass, if all callers are known.
@@ -75,6 +77,7 @@ impl<'a> Walk<'a> {
             changes: Vec::new(),
             passed: Vec::new(),
             returned: None,
+            floors: Vec::new(),
             flow: Flow::new(body),
             result_type,
             params,
@@ -97,6 +100,7 @@ impl<'a> Walk<'a> {
     fn walk(&mut self) {
         self.changes.clear();
         self.passed.clear();
+        self.floors.clear();
         self.reached.clear();
         self.incoming.values_mut().for_each(|incoming| *incoming = None);
         self.returned = None;
