@@ -144,11 +144,11 @@ impl Bars {
                 }
                 if !self.is_stacked || series + 1 == bars.len() {
                     let at = (scale.at(end.high).max(from) + 7.0, y);
-                    canvas.text(
-                        at,
-                        &self.axis.show(end.value),
-                        Style { size: 15.0, ..Style::PLAIN },
-                    );
+                    let (value, size) = (self.axis.show(end.value), 15.0);
+                    // No line may run through the number.
+                    let blank = (text_width(&value, size), size);
+                    canvas.rectangle((at.0, y - size / 2.0), blank, "#fff");
+                    canvas.text(at, &value, Style { size, ..Style::PLAIN });
                 }
             }
         }

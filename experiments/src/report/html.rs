@@ -19,7 +19,7 @@ pub(super) fn page(sections: &[Section], is_small: bool) -> String {
         <header><h1>Experiments on portability</h1>\n\
         <p>In 1976 a colloquium on programming languages argued about how programs move from \
         machine to machine. Here its claims meet a working toolchain, <code>uncol</code>.</p>\n\
-        <p class=aside>Every figure comes from a run whose output was checked. Counts are exact. A \
+        <p class=aside>The output of every run was checked. Counts are exact. A \
         time is the median of the processor's time in several runs, with the least and the greatest \
         beside it. Measured on: {}.</p>\n{}<table class=contents>\n{}</table></header>\n{}</html>\n",
         escape(&machine()),

@@ -111,7 +111,7 @@ impl Subject {
 }
 
 fn run(lab: &Lab, findings: &mut Findings) -> Result<()> {
-    let mut programs = lab.sample(lab.scale(0, 8))?;
+    let mut programs = lab.sample(lab.scale(0, usize::MAX))?;
     programs.extend(lab.programs(lab.scale(&["calculator.tri", "huffman.tri", "orbit.tri"], &[]))?);
     lab.progress(format!("translating and running {} programs on five machines", programs.len()));
     let mut subjects = Vec::new();

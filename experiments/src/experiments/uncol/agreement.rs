@@ -91,7 +91,10 @@ pub fn measure(lab: &Lab, findings: &mut Findings) -> Result<()> {
     let mut unfit = Table::new("What does not suit its target", ["program", "target", "why"]);
     for trial in &trials {
         match trial.absence() {
-            Some(Absent::Unfit(why)) => unfit.row(cells![&trial.program.name, trial.target, why]),
+            Some(Absent::Unfit(why)) => {
+                let why = why.split_once("`: ").map_or(why.as_str(), |(_program, why)| why);
+                unfit.row(cells![&trial.program.name, trial.target, why]);
+            }
             Some(tool) => findings.note(tool.clone()),
             None => {}
         }

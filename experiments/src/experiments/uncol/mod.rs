@@ -18,8 +18,8 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
         Claim {
             author: "Klint",
             section: "§0",
-            text: "The UNCOL of 1958 failed, since it had to suit all languages and all machines at \
-                once. A program deserves to be called portable if moving it costs less than a tenth \
+            text: "The UNCOL of 1958 was to take every language to every machine. It failed, since \
+                it had to suit them all efficiently. A program deserves to be called portable if moving it costs less than a tenth \
                 of what it cost to write.",
         },
         Claim {
