@@ -6,10 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::case::{Case, Ending};
 use crate::support::ROOT;
 
-const LANGUAGES: [&str; 3] = ["tri", "miniml", "uir"];
 const EXPECTATIONS: [&str; 5] = ["out", "in", "err", "reject", "host"];
-/// The word that fences a program in a manual, and its language's extension.
-const FENCES: [(&str, &str); 2] = [("trine", "tri"), ("miniml", "miniml")];
 
 pub fn cases() -> Vec<Case> {
     let root = Path::new(ROOT);
@@ -58,7 +55,7 @@ fn in_folder(folder: &Path, base: &Path, cases: &mut Vec<Case>) {
             // These need a C compiler, so the tests of each target build them.
         } else if path.is_dir() && !path.ends_with("inc") {
             in_folder(&path, base, cases);
-        } else if has_extension(&path, &LANGUAGES) {
+        } else if uncol::languages().any(|(_, extension)| has_extension(&path, &[extension])) {
             programs.push(path);
         } else if has_extension(&path, &EXPECTATIONS) {
             expectations.push(path);
@@ -68,14 +65,18 @@ fn in_folder(folder: &Path, base: &Path, cases: &mut Vec<Case>) {
         }
     }
     for path in expectations {
-        let has_program = programs.iter().any(|program| program.file_stem() == path.file_stem());
+        let has_program =
+            programs.iter().any(|it| [it.file_stem(), it.file_name()].contains(&path.file_stem()));
         assert!(has_program, "{} belongs to no program", path.display());
     }
     cases.extend(programs.iter().map(|path| from_files(path, base, companions.clone())));
 }
 
 fn from_files(path: &Path, base: &Path, companions: Vec<(PathBuf, PathBuf)>) -> Case {
-    let read = |extension| fs::read(path.with_extension(extension)).ok();
+    // Programs that differ only in their language have files with the whole name: `hanoi.sasl.out`.
+    let has_own = EXPECTATIONS.iter().any(|it| path.with_added_extension(it).exists());
+    let beside = if has_own { Path::with_added_extension } else { Path::with_extension };
+    let read = |extension: &'static str| fs::read(beside(path, extension)).ok();
     let line = |extension| read(extension).map(|it| String::from_utf8_lossy(&it).trim().to_owned());
     let output = read("out");
     let ending = match (line("err"), line("reject")) {
@@ -111,7 +112,8 @@ fn in_manual(page: &Path, cases: &mut Vec<Case>) {
         }
     }
     for (index, (fence, number, source)) in blocks.iter().enumerate() {
-        let Some((_, extension)) = FENCES.iter().find(|(word, _)| word == fence) else { continue };
+        let language = uncol::languages().find(|(name, _)| name.to_lowercase() == *fence);
+        let Some((_, extension)) = language else { continue };
         let (input, output) = match &blocks[index + 1..] {
             [("output", _, output), ..] => ("", output),
             [("input", _, input), ("output", _, output), ..] => (input.as_str(), output),
