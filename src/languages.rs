@@ -30,6 +30,20 @@ pub(crate) const ALL: &[Language] = &[
             frontend(name, bytes, |sources, file| uncol_miniml::compile(sources, file))
         },
     },
+    Language {
+        name: "MiniHaskell",
+        extension: "mhs",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::minihaskell::compile(sources, file))
+        },
+    },
+    Language {
+        name: "Poly",
+        extension: "poly",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::poly::compile(sources, file))
+        },
+    },
     Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
 ];
 

@@ -1,13 +1,16 @@
 //! The frontends of the MiniML family. Each language has a folder, and a manual in `docs`.
 //!
 //! They share their tokens, operators and items (`syntax`). MiniML, Sub and Ob also share their
-//! checker (`typed`).
+//! checker (`typed`), and so do MiniHaskell and Poly (`lazy`).
 
 pub mod boa;
 pub mod comm;
 mod frontend;
+mod lazy;
+pub mod minihaskell;
 pub mod miniml;
 pub mod ob;
+pub mod poly;
 pub mod sub;
 mod syntax;
 mod typed;

@@ -64,6 +64,11 @@ impl Variable {
         let clauses = cases.into_iter().map(clause).collect();
         Expr::Match { clauses, otherwise: Box::new(otherwise), ty }
     }
+
+    /// Whether its value has `shape`.
+    pub fn is(self, shape: Shape) -> Expr {
+        self.case([(shape, Expr::Bool(true))], Expr::Bool(false), Type::BOOL)
+    }
 }
 
 /// A function of the main program that can be called before it is defined.
@@ -76,6 +81,11 @@ pub struct Helper<const N: usize> {
 }
 
 impl<const N: usize> Helper<N> {
+    /// The variable that stands for it.
+    pub fn function(&self) -> Variable {
+        self.function
+    }
+
     /// A call of it.
     pub fn call(&self, arguments: [Expr; N], span: Span) -> Expr {
         Expr::from(self.function).apply(arguments, span)

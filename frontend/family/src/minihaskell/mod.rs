@@ -1,0 +1,20 @@
+//! MiniHaskell: lazy, pure and simply typed. `docs/minihaskell.md` describes the language.
+
+mod grammar;
+
+use uncol_source::{Compiled, FileId, Sources};
+
+use crate::Frontend;
+use crate::lazy::{Checker, Dialect, parse};
+
+const DIALECT: Dialect = Dialect { parse: parse::<grammar::MiniHaskell>, shows_element_type: true };
+
+/// The frontend before any phrase.
+pub fn frontend() -> impl Frontend {
+    Checker::new(&DIALECT)
+}
+
+/// Compiles `file` to high IR.
+pub fn compile(sources: &Sources, file: FileId) -> Compiled {
+    frontend().compile(sources, file)
+}
