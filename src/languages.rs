@@ -44,6 +44,13 @@ pub(crate) const ALL: &[Language] = &[
             frontend(name, bytes, |sources, file| uncol_family::poly::compile(sources, file))
         },
     },
+    Language {
+        name: "SASL",
+        extension: "sasl",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_sasl::compile(sources, file))
+        },
+    },
     Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
 ];
 

@@ -18,6 +18,7 @@
 //! # Ok::<(), uncol::Error>(())
 //! ```
 
+pub mod combinators;
 mod dependencies;
 mod diagnostics;
 mod error;

@@ -25,6 +25,8 @@ pub enum Emit {
     Header,
     /// A script with which GNU ld or ld.lld links objects for a board
     LinkerScript,
+    /// The combinator code of a SASL program
+    Combinators,
 }
 
 impl fmt::Display for Emit {

@@ -9,8 +9,8 @@ use uncol_source::{Diagnostic, Prototype, Span};
 
 use crate::includes::Origin;
 use crate::{
-    Diagnostics, Emit, Error, OptLevel, Result, Target, dependencies, header, linkage, output,
-    sandbox, stage, targets,
+    Diagnostics, Emit, Error, OptLevel, Result, Target, combinators, dependencies, header, linkage,
+    output, sandbox, stage, targets,
 };
 
 /// A program that a frontend has accepted. [`Input::check`](crate::Input::check) makes one.
@@ -122,6 +122,12 @@ impl Program {
         let module = match form {
             Emit::Ir => Cow::Borrowed(&self.module),
             Emit::Header => return self.header(),
+            Emit::Combinators => {
+                return Ok(self
+                    .combinators(combinators::rules_at(level))?
+                    .to_string()
+                    .into_bytes());
+            }
             _ => self.compile_for(target, form, level, &mut |_, _| {})?,
         };
         stage::run("back end", || match form {
@@ -142,6 +148,7 @@ impl Program {
             Emit::Bin => "bin",
             Emit::Hex => "hex",
             Emit::Header => "h",
+            Emit::Combinators => "comb",
             Emit::LinkerScript => "ld",
         })
     }
@@ -263,7 +270,9 @@ impl Program {
             let cause = format!("`{}` is low IR, which cannot be raised again", self.name());
             return Err(Error::usage(cause, "use `--emit low-ir`, or start from the source"));
         }
-        if matches!(form, Emit::Ir | Emit::LowIr | Emit::Header) || target.emits().contains(&form) {
+        if matches!(form, Emit::Ir | Emit::LowIr | Emit::Header | Emit::Combinators)
+            || target.emits().contains(&form)
+        {
             return Ok(());
         }
         let advice = match targets::find(|other| other.emits().contains(&form))? {
