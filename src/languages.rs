@@ -85,6 +85,9 @@ fn read_ir(name: &str, bytes: &[u8]) -> Translated {
         Err(error) => error,
     };
     let file = sources.add(name, bytes).map_err(|_| Error::invalid(format!("{name}:{error}")))?;
-    let diagnostic = Diagnostic::error(Span::new(file, error.span), error.message);
+    let span = Span::new(file, error.span);
+    let advice = uncol_source::retyping(sources.snippet(span));
+    let diagnostic =
+        advice.into_iter().fold(Diagnostic::error(span, error.message), Diagnostic::note);
     Err(Error::Refused(Diagnostics::new(sources, vec![diagnostic])))
 }

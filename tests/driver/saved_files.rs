@@ -64,7 +64,9 @@ fn ir_and_boards_are_decoded_too() {
     let scratch = folder(&[("p.tri", "write(\"blå\")")]);
     let ir = String::from_utf8(scratch.command("build p.tri --emit ir -o -").output).unwrap();
     let board = std::fs::read_to_string(format!("{ROOT}/rt/bare/boards/rv32-virt.toml")).unwrap();
-    for (ir, board) in savings(&ir).into_iter().zip(savings(&board)) {
+    let spaced =
+        |text: &str| [savings(text), vec![text.replace(" = ", "\u{a0}=\t").into()]].concat();
+    for (ir, board) in spaced(&ir).into_iter().zip(spaced(&board)) {
         scratch.write("p.uir", ir);
         scratch.write("b.toml", board);
         scratch.command("run p.uir -O0 --target b.toml").prints("blå");
@@ -76,6 +78,12 @@ fn pasted_signs_are_named_with_what_to_type() {
     let scratch = folder(&[("p.tri", "write(“x”)"), ("p.miniml", "3 − 1")]);
     scratch.command("check p.tri").stops(1, &["curly quote", "type `\"`"]);
     scratch.command("check p.miniml").stops(1, &["minus sign", "type `-`"]);
+    scratch.write("char.tri", "write('x’)");
+    scratch.command("check char.tri").stops(1, &["curly apostrophe", "type `'`"]);
+    scratch.write("p.uir", "uncol-ir 1\nlevel high\nfile “p”");
+    scratch.command("check p.uir").stops(1, &["curly quote", "type `\"`"]);
+    scratch.write("b.toml", "version = 1\nname = “b”");
+    scratch.command("run p.tri --target b.toml").stops(2, &["curly quote", "type `\"`"]);
     scratch.write("windows.tri", b"write(3 \x96 1)");
     scratch.command("check windows.tri").stops(1, &["en dash", "type `-`"]);
 }

@@ -36,6 +36,14 @@ pub fn stray_character(span: Span, character: char) -> Diagnostic {
         .note("remove it, or put it in a comment")
 }
 
+/// What to type for the first sign in `text` that comes from a typeset page.
+pub fn retyping(text: &str) -> Option<String> {
+    text.chars().find_map(|character| {
+        let (name, plain) = typeset(character)?;
+        Some(format!("type `{plain}` in place of the {name} `{character}`"))
+    })
+}
+
 /// The name of a typographer's sign, and what a keyboard has for it.
 fn typeset(character: char) -> Option<(&'static str, &'static str)> {
     Some(match character {

@@ -16,7 +16,7 @@ pub use compiled::{Compiled, Prototype};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use file::{FileId, Location, SourceFile, Sources, Span, TooLarge};
-pub use hints::{closest, stray_character};
+pub use hints::{closest, retyping, stray_character};
 pub use loader::{LoadError, Loaded, Loader, MemoryLoader};
 pub use render::{Colour, render};
 pub use scope::{Mark, Scope};

@@ -29,15 +29,17 @@ pub(super) fn targets() -> Result<Vec<Box<dyn Target>>> {
 /// The board that the file at `path` describes.
 pub(super) fn described_in(path: &Path) -> Result<Box<dyn Target>> {
     let refuse = |cause: String| {
-        let cause = format!("cannot use the board `{}`: {cause}", path.display());
-        Error::usage(cause, "docs/boards.md describes the file of a board, with examples")
+        let usual = "docs/boards.md describes the file of a board, with examples";
+        // An error of syntax quotes its line.
+        let advice = uncol_source::retyping(&cause).unwrap_or(usual.to_owned());
+        Error::usage(format!("cannot use the board `{}`: {cause}", path.display()), advice)
     };
     let bytes =
         read_at_most(path, MAX_BOARD_BYTES + 1).map_err(|error| refuse(describe(&error)))?;
     if bytes.len() > MAX_BOARD_BYTES {
         return Err(refuse("the file is larger than 64 KiB".to_owned()));
     }
-    let text = uncol_source::decode(&bytes);
+    let text = uncol_source::decode(&bytes).replace('\u{a0}', " ");
     Ok(Box::new(BareMetal(Board::parse(&text).map_err(|error| refuse(error.to_string()))?)))
 }
 

@@ -200,7 +200,9 @@ impl<'a> Lexer<'a> {
         let content = self.take_while(|c| c != '\'' && c != '\n');
         if !self.rest().starts_with('\'') {
             let error = Diagnostic::error(self.span(), "this Char has no closing apostrophe");
-            self.report(error.note("write a Char as `'a'`, and the apostrophe itself as `'''`"));
+            let usual = "write a Char as `'a'`, and the apostrophe itself as `'''`";
+            let closer: String = content.chars().skip(1).take(1).collect();
+            self.report(error.note(uncol_source::retyping(&closer).unwrap_or(usual.to_owned())));
             return Kind::Invalid;
         }
         self.at += 1;

@@ -10,7 +10,7 @@ use crate::text::ParseError;
 pub(super) type Parsed<T> = Result<T, ParseError>;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[ \t\r\u{feff}]+")]
+#[logos(skip r"[ \t\r\u{a0}\u{feff}]+")]
 #[logos(skip(r";[^\n]*", allow_greedy = true))]
 pub(super) enum Token {
     #[token("\n")]
