@@ -17,6 +17,7 @@ mod promises;
 mod sandbox;
 mod saved_files;
 mod statuses;
+mod stored;
 mod stress;
 #[path = "../support/mod.rs"]
 mod support;
