@@ -20,13 +20,13 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),
     ("rt", &["middle/ir"]),
     ("xtask", &["backends/llvm"]),
-    ("tests/fuzz", &[""]),
+    ("tests", &[""]),
     ("experiments", &[""]),
 ];
 
 /// The crates that may touch files and processes, beside the driver.
 const MAY_TOUCH_THE_SYSTEM: &[&str] =
-    &["xtask", "rt/embed", "rt/vm", "rt/simulator", "tests/fuzz", "experiments"];
+    &["xtask", "rt/embed", "rt/vm", "rt/simulator", "tests", "experiments"];
 
 fn folder_of(package: &Package) -> &Path {
     package.manifest_path.parent().unwrap().as_std_path().strip_prefix(ROOT).unwrap()

@@ -59,7 +59,7 @@ pub fn run() -> Result<()> {
     process::run(Command::new("tsc").args(typed.split(' ')).args(with("js".as_ref())))?;
 
     process::run(&mut cargo(&["fmt", "--all", "--check"]))?;
-    for features in ["--features=", "--features=llvm"] {
+    for features in ["--features=", "--features=llvm,uncol-readers/libfuzzer"] {
         let clippy = ["clippy", "--workspace", "--all-targets", features, "--", "-D", "warnings"];
         process::run(&mut cargo(&clippy))?;
     }

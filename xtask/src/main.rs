@@ -11,6 +11,7 @@ mod inspect;
 mod lint;
 mod packages;
 mod process;
+mod readers;
 mod table;
 mod test;
 mod toolchain;
@@ -39,6 +40,8 @@ enum Task {
     /// Hunt for wrong code with random programs
     #[command(disable_help_flag = true)]
     Fuzz(fuzz::Arguments),
+    /// Hunt for files that break a reader, guided by coverage
+    FuzzReaders(readers::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Experiments(arguments) => experiments::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
+        Task::FuzzReaders(arguments) => readers::run(&arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -22,6 +22,7 @@ enum Sign {
     Program(Cow<'static, str>),
     /// A file or a folder.
     Path(PathBuf),
+    LibFuzzer,
     LlvmHeaders,
 }
 
@@ -32,6 +33,10 @@ pub const GCC: Package = Package::of("gcc", "gcc");
 pub const GCC_RISCV: Package = Package::of("gcc-riscv64-unknown-elf", "riscv64-unknown-elf-gcc");
 pub const GDB: Package = Package::of("gdb-multiarch", "gdb-multiarch");
 pub const GHC: Package = Package::of("ghc", "runghc");
+pub const GXX: Package = Package::of("g++", "g++");
+pub const LIBFUZZER: Package =
+    Package { name: Cow::Borrowed("libfuzzer-19-dev"), sign: Sign::LibFuzzer };
+pub const LIBFUZZER_FOLDER: &str = "/usr/lib/llvm-19/lib";
 pub const LLD: Package = Package::of("lld-19", "ld.lld-19");
 pub const LLVM: Package = Package { name: Cow::Borrowed("llvm-19-dev"), sign: Sign::LlvmHeaders };
 pub const LUA: Package = Package::of("lua5.4", "lua5.4");
@@ -63,6 +68,7 @@ impl Package {
         match &self.sign {
             Sign::Program(program) => has(program),
             Sign::Path(path) => path.exists(),
+            Sign::LibFuzzer => Path::new(LIBFUZZER_FOLDER).join("libFuzzer.a").exists(),
             Sign::LlvmHeaders => answer("llvm-config-19", &["--includedir"])
                 .is_some_and(|folder| Path::new(&folder).join("llvm-c/Core.h").exists()),
         }
