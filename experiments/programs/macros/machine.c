@@ -1,17 +1,21 @@
 /* Starts a program that was ported by macros, whose one argument is its seed, and gives it the
  * streams of the C interpreter's host. */
+#define _DEFAULT_SOURCE
+
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "machine.h"
 #include "ubc.h"
 
-enum { HEAP_SIZE = 2047 << 20, STACK_SIZE = 512 << 20, STACK_RESERVE = 1 << 20 };
+enum { HEAP_SIZE = 2047 << 20, SMALL_HEAP = 4 << 20 };
+enum { STACK_SIZE = 512 << 20, STACK_RESERVE = 1 << 20 };
 
 uintptr_t stack_limit;
 static ubc_host host;
-static void *heap;
+static ptr heap;
 static i64 seed;
 
 i32 sys_Read(i32 stream, i64 buffer, i32 size) {
@@ -42,13 +46,21 @@ static void *start(void *unused) {
     return NULL;
 }
 
+/* With large pages past its start, as the direct back end has, so that only the code differs. */
+static bool reserve_heap(void) {
+    int kind = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    heap = mmap(NULL, HEAP_SIZE, PROT_READ | PROT_WRITE, kind, -1, 0);
+    if (heap == MAP_FAILED) return false;
+    madvise(heap + SMALL_HEAP, HEAP_SIZE - SMALL_HEAP, MADV_HUGEPAGE);
+    return true;
+}
+
 /* A thread is the portable way to get a large stack. The program ends through sys_Exit. */
 int main(int count, char **arguments) {
     seed = count > 1 ? strtoull(arguments[1], NULL, 10) : 0;
-    heap = malloc(HEAP_SIZE);
     pthread_attr_t attributes;
     pthread_t thread;
-    if (heap && ubc_posix_open(&host) && pthread_attr_init(&attributes) == 0 &&
+    if (reserve_heap() && ubc_posix_open(&host) && pthread_attr_init(&attributes) == 0 &&
         pthread_attr_setstacksize(&attributes, STACK_SIZE) == 0 &&
         pthread_create(&thread, &attributes, start, NULL) == 0) {
         pthread_join(thread, NULL);

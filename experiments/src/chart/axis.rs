@@ -66,7 +66,7 @@ fn steps(low: f64, high: f64) -> Vec<f64> {
 
 /// Round numbers from below `low` to at least `high`, with 2 and 5 if the range is short.
 fn factors(low: f64, high: f64) -> Vec<f64> {
-    let digits: &[f64] = if high / low > 300.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
+    let digits: &[f64] = if high / low > 100.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
     let powers =
         (low.log10().floor() as i32 - 1..=high.log10().ceil() as i32).map(|it| 10f64.powi(it));
     let all: Vec<f64> = powers.flat_map(|power| digits.iter().map(move |it| it * power)).collect();

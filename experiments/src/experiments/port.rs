@@ -45,16 +45,6 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
     run,
 };
 
-/// Programs of the benchmark, with their small and their full input.
-const TIMED: [(&str, &str, &str); 6] = [
-    ("queens.tri", "8", "11"),
-    ("sort.tri", "20000", "400000"),
-    ("trees.tri", "8", "14"),
-    ("bodies.tri", "5000", "150000"),
-    ("words.tri", "20000", "400000"),
-    ("calls.tri", "22", "34"),
-];
-
 /// The slowdown up to which we call an interpreter efficient.
 const EFFICIENT: f64 = 10.0;
 
@@ -87,16 +77,16 @@ fn count_lines(findings: &mut Findings) -> Result<()> {
         ("the built-in VM", lines(&["rt/vm"])?),
         ("the LLVM back end and its runtime", lines(&["backends/llvm", "rt/host"])?),
         ("the RV32 back end and its runtime", lines(&["backends/rv32", "rt/bare"])?),
-        ("all that leads to bytecode", carried),
     ];
     let title = "What a machine costs, beside what it inherits";
     let mut table = Table::new(title, ["part", "lines", "share of what leads to bytecode"]);
-    let mut bars = Bars::new(title, Axis::linear("lines of code"))
-        .mark(carried as f64 / 10.0, "Klint's tenth");
+    let axis = Axis::linear("lines, over those that lead to bytecode").unit("%");
+    let mut bars = Bars::new(title, axis).mark(10.0, "Klint's tenth");
     for (part, lines) in parts {
         table.row(cells![part, lines, Cell::Percent(ratio(lines, carried))]);
-        bars.row(part, [lines]);
+        bars.row(part, [100.0 * ratio(lines, carried)]);
     }
+    table.row(cells!["all that leads to bytecode", carried, Cell::Percent(1.0)]);
     findings.figure(bars.draw());
     findings.table(table);
     findings.judge(
@@ -151,7 +141,7 @@ fn run_everywhere(lab: &Lab, findings: &mut Findings, interpreters: &[Interprete
 }
 
 fn time(lab: &Lab, findings: &mut Findings, interpreter: &Interpreter) -> Result<()> {
-    let programs = lab.benchmarks(&TIMED[..lab.scale(1, TIMED.len())])?;
+    let programs = lab.benchmarks()?;
     let build = |program: &Program| -> Result<(Artefact, Artefact, u64)> {
         let bytecode = lab.build(program, "bytecode", OptLevel::O2)?;
         let instructions = interpreter.instructions(&bytecode)?;

@@ -8,6 +8,17 @@ use uncol::OptLevel;
 
 use super::{Lab, project};
 
+/// Programs in `tests/bench/speed`, each with an input. The small version has only the first.
+const BENCHMARKS: [(&str, &str); 7] = [
+    ("queens.tri", "12"),
+    ("sort.tri", "1000000"),
+    ("trees.tri", "16"),
+    ("bodies.tri", "500000"),
+    ("words.tri", "400000"),
+    ("matrix.tri", "320"),
+    ("calls.tri", "37"),
+];
+
 /// A row of the driver's table of languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Language {
@@ -107,13 +118,14 @@ impl Lab {
         examples.chain(self.own_programs.iter().cloned().map(Ok)).collect()
     }
 
-    /// Programs of the benchmark, each given by its name with a small and a full input, and then
-    /// the user's programs. They have no recorded output, so each must print what the VM does.
-    pub fn benchmarks(&self, programs: &[(&str, &str, &str)]) -> Result<Vec<Program>> {
-        let settle = |&(name, small, full): &(&str, &str, &str)| {
-            let (path, input) = (project("tests/bench/speed").join(name), self.scale(small, full));
+    /// Programs of the benchmark, and then the user's. They have no recorded output, so each must
+    /// print what it does on the built-in VM.
+    pub fn benchmarks(&self) -> Result<Vec<Program>> {
+        let settle = |&(name, input): &(&str, &str)| {
+            let path = project("tests/bench/speed").join(name);
             self.with_first_output(Program::new(path, format!("{input}\n"), ""), OptLevel::O2)
         };
+        let programs = &BENCHMARKS[..self.scale(1, BENCHMARKS.len())];
         let own = self.own_programs.iter().cloned().map(Ok);
         self.map(programs, settle).into_iter().chain(own).collect()
     }

@@ -82,6 +82,12 @@ impl Run {
         self
     }
 
+    /// The same run, started by `wrapper`, whose own arguments come first.
+    pub fn under(self, wrapper: Self) -> Self {
+        let Self { program, arguments, .. } = wrapper.arg(&self.program).args(&self.arguments);
+        Self { program, arguments, ..self }
+    }
+
     /// Sets a variable of the environment.
     pub fn env(mut self, name: &str, value: impl ToString) -> Self {
         self.environment.push((name.to_owned(), value.to_string()));

@@ -44,7 +44,7 @@ fn draw_step(canvas: &mut Canvas, (x, y): Point, step: &Step) -> f64 {
         label(canvas, at(3.5, 4.5), HOST);
         row = 5.0;
     }
-    canvas.polygon(&[at(2.85, row), at(4.15, row), at(3.5, row + 1.3)], tint(6));
+    canvas.polygon(&[at(2.75, row), at(4.25, row), at(3.5, row + 1.3)], tint(6));
     label(canvas, at(3.5, row + 0.3), HOST);
     at(0.0, row + 1.3).1
 }

@@ -29,8 +29,8 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
     method: &[
         "`examples/bootstrap` compiles a subset of TRINE to our IR text, and is written in that \
         subset. `uncol` builds it once from its source. It then compiles that source, `uncol` builds \
-        the IR that it wrote, and this second compiler does the same. Both must be right in the same \
-        way for the two texts to be equal.",
+        the IR that it wrote, and this second compiler does the same. The two texts are compared \
+        byte by byte.",
         "That IR is then built for every target, where it compiles the source again. Each step \
         records what ran and what it wrote, and the diagrams are drawn from these records. A T is a \
         translator from its left to its right arm, written in the language of its foot.",
@@ -155,7 +155,7 @@ fn travel(
 
     let title = "The compiler compiles itself on each target";
     let mut table = Table::new(title, ["target", "the same bytes", "time"]);
-    let axis = Axis::logarithmic("milliseconds, any interpreter or emulator included");
+    let axis = Axis::linear("milliseconds, any interpreter or emulator included");
     let mut bars = Bars::new(title, axis);
     for (&(target, _, is_same, _), timing) in arrivals.iter().zip(&lab.race(&runs)?) {
         table.row(cells![target, if is_same { "yes" } else { "no" }, timing]);

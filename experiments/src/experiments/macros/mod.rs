@@ -1,20 +1,20 @@
 //! Porting by macro expansion: GPM turns a linear form of the low IR into C.
 
 mod linear;
+mod loss;
 mod porter;
 mod tables;
 
 use anyhow::Result;
 use uncol::OptLevel;
 
-use self::porter::{Expansion, FOLDER, Porter};
-use crate::chart::{Axis, Bars};
-use crate::lab::c::{instruction_bytes, needs_of_c};
-use crate::lab::{Lab, Program, Run, code_lines, code_lines_under, project};
+use self::porter::{FOLDER, Porter};
+use crate::lab::c::needs_of_c;
+use crate::lab::{Lab, Program, code_lines, code_lines_under, project};
 use crate::report::text::{count, times};
 use crate::report::{Findings, Table, Verdict};
-use crate::statistics::{Estimate, geometric_mean, ratio};
-use crate::{Claim, Experiment, cells};
+use crate::statistics::ratio;
+use crate::{Claim, Experiment, Need, cells};
 
 pub(super) const EXPERIMENT: Experiment = Experiment {
     name: "macros",
@@ -43,29 +43,13 @@ pub(super) const EXPERIMENT: Experiment = Experiment {
         "Programs of the benchmark are timed against the direct back end, which starts from the same \
         low IR and has the same LLVM. Clang at `-O2` looks across the macros' borders, as no \
         assembler of 1976 did; at `-O0` it translates each macro's text by itself. Brown compared two \
-        levels of macros, so our direct back end is a harder rival than his.",
+        levels of language, and here the direct back end stands for the higher one.",
+        "A tenth is easily lost in the spread of times, so Valgrind also counts the instructions \
+        that the two optimised programs run, in millions.",
     ],
-    needs: needs_of_c,
+    needs: || needs_of_c().into_iter().chain([Need::package("valgrind", "valgrind")]).collect(),
     run,
 };
-
-/// Programs of the benchmark, with their small and their full input.
-const TIMED: [(&str, &str, &str); 7] = [
-    ("queens.tri", "9", "12"),
-    ("sort.tri", "20000", "1500000"),
-    ("trees.tri", "8", "16"),
-    ("bodies.tri", "5000", "600000"),
-    ("words.tri", "20000", "1500000"),
-    ("matrix.tri", "60", "440"),
-    ("calls.tri", "22", "37"),
-];
-
-/// The most that Brown's port took, over the better one.
-const BROWN: f64 = 1.1;
-
-/// The ways through Clang: its flag, and what the report calls it.
-const LEVELS: [(&str, &str); 2] =
-    [("-O2", "macros, then an optimiser"), ("-O0", "each macro by itself")];
 
 fn run(lab: &Lab, findings: &mut Findings) -> Result<()> {
     let gpm = Program::recorded(project("examples/gpm/gpm.tri"))?;
@@ -76,7 +60,7 @@ fn run(lab: &Lab, findings: &mut Findings) -> Result<()> {
     count_work(findings)?;
     let porter = Porter::new(lab, gpm)?;
     port_examples(lab, findings, &porter)?;
-    time(lab, findings, &porter)
+    loss::measure(lab, findings, &porter)
 }
 
 fn count_work(findings: &mut Findings) -> Result<()> {
@@ -133,90 +117,4 @@ fn port_examples(lab: &Lab, findings: &mut Findings, porter: &Porter) -> Result<
         );
     }
     Ok(())
-}
-
-/// A program's runs and bytes of instructions: direct, and then at each of [`LEVELS`].
-struct Rivals {
-    runs: Vec<Run>,
-    bytes: Vec<u64>,
-    expansion: Expansion,
-}
-
-fn build_rivals(lab: &Lab, porter: &Porter, program: &Program) -> Result<Rivals> {
-    let expansion = porter.expand(program)?;
-    let object = lab.scratch("direct.o")?;
-    lab.emit(&program.path, "native", OptLevel::O2, "obj", &object)?;
-    let mut runs = vec![lab.build(program, "native", OptLevel::O2)?.run()];
-    let mut bytes = vec![instruction_bytes(&object)?];
-    for (level, _) in LEVELS {
-        let ported = porter.build(program, &expansion, level)?;
-        runs.push(ported.run);
-        bytes.push(ported.bytes);
-    }
-    Ok(Rivals { runs, bytes, expansion })
-}
-
-fn time(lab: &Lab, findings: &mut Findings, porter: &Porter) -> Result<()> {
-    let programs = lab.benchmarks(&TIMED[..lab.scale(1, TIMED.len())])?;
-    let built = lab.map(&programs, |program| build_rivals(lab, porter, program));
-    let chart = |title, label| {
-        let bars = Bars::new(title, Axis::linear(label).unit("×"));
-        bars.series(LEVELS.map(|(_, name)| name)).mark(BROWN, "Brown's 10%")
-    };
-    let mut slowdowns = chart("What macros lose in time", "time over that of the direct back end");
-    let mut sizes = chart("What macros lose in size", "code over that of the direct back end");
-    let columns = ["program", "way", "time", "over direct", "bytes of code"];
-    let mut table = Table::new("Macros against the direct back end", columns);
-    let mut losses: Vec<[(Estimate, f64); 2]> = Vec::new();
-    for (program, rivals) in programs.iter().zip(built) {
-        let Some(Rivals { runs, bytes, expansion }) = findings.unless_missing(rivals)? else {
-            continue;
-        };
-        lab.progress(format!("timing {}", program.name));
-        let timings = lab.race(&runs)?;
-        let loss = [1, 2].map(|way| (timings[way].over(&timings[0]), ratio(bytes[way], bytes[0])));
-        table.row(cells![&program.name, "direct", &timings[0], None::<Estimate>, bytes[0]]);
-        for (index, (_, way)) in LEVELS.into_iter().enumerate() {
-            let (timing, bytes) = (&timings[index + 1], bytes[index + 1]);
-            table.row(cells![&program.name, way, timing, loss[index].0, bytes]);
-        }
-        slowdowns.row(&program.name, loss.map(|(time, _)| time));
-        sizes.row(&program.name, loss.map(|(_, size)| size));
-        if losses.is_empty() {
-            show_excerpt(findings, program, &expansion);
-        }
-        losses.extend((!program.is_own).then_some(loss));
-    }
-    if losses.is_empty() {
-        return Ok(());
-    }
-    findings.figure(slowdowns.draw());
-    findings.figure(sizes.draw());
-    findings.table(table);
-    for (index, (_, way)) in LEVELS.into_iter().enumerate() {
-        let time = Estimate::mean(&losses.iter().map(|loss| loss[index].0).collect::<Vec<_>>());
-        let size = geometric_mean(losses.iter().map(|loss| loss[index].1));
-        findings.judge(
-            &format!("Less than 10% of the speed is lost: {way}"),
-            Verdict::below(time, BROWN),
-            format!(
-                "As geometric means, it takes {} the time ({} to {}) and {} the code.",
-                times(time.value),
-                times(time.low),
-                times(time.high),
-                times(size),
-            ),
-        );
-    }
-    Ok(())
-}
-
-/// Shows the lines from the first load on, before and after GPM.
-fn show_excerpt(findings: &mut Findings, program: &Program, Expansion { linear, c }: &Expansion) {
-    // Each line becomes one line, and the macros' own lines come before them all.
-    let lines: Vec<(&str, &str)> = linear.lines().rev().zip(c.lines().rev()).collect();
-    let from_load = lines.into_iter().rev().skip_while(|(call, _)| !call.starts_with("§load"));
-    let (calls, results): (Vec<&str>, Vec<&str>) = from_load.take(8).unzip();
-    findings.listing(format!("From the linear form of `{}`", program.name), calls.join("\n"));
-    findings.listing("What GPM makes of it", results.join("\n"));
 }

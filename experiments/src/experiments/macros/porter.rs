@@ -42,11 +42,11 @@ pub struct Expansion {
     pub c: String,
 }
 
-/// The same, built.
-pub struct Ported {
+/// A program, built.
+pub struct Built {
     /// A run that must give the program's output.
     pub run: Run,
-    /// The bytes of instructions, without the C that was written by hand.
+    /// The bytes of instructions, with those of the primitives.
     pub bytes: u64,
 }
 
@@ -69,7 +69,7 @@ impl<'a> Porter<'a> {
     }
 
     /// Compiles the `expansion` of `program` at Clang's `level`.
-    pub fn build(&self, program: &Program, expansion: &Expansion, level: &str) -> Result<Ported> {
+    pub fn build(&self, program: &Program, expansion: &Expansion, level: &str) -> Result<Built> {
         let source = self.lab.scratch(&format!("{}.c", program.name))?;
         fs::write(&source, &expansion.c)?;
         let object = self.lab.compile_c(&self.clang.clone().arg(level), &source)?;
@@ -77,6 +77,7 @@ impl<'a> Porter<'a> {
         self.clang.clone().arg(&object).args(&self.runtime).arg("-o").arg(&path).checked()?;
         let run = Run::new(&path).arg(SEED.to_string()).within(path.parent().unwrap_or(&path));
         let run = run.input(program.input.clone()).expect(program.expected.clone());
-        Ok(Ported { run, bytes: instruction_bytes(&object)? })
+        let objects = self.runtime.iter().chain([&object]);
+        Ok(Built { run, bytes: objects.map(|it| instruction_bytes(it)).sum::<Result<_>>()? })
     }
 }
