@@ -4,7 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-use crate::support::{Outcome, ROOT, Scratch};
+use crate::support::{Outcome, ROOT, Scratch, UNCOL};
 
 /// Builds `main`, a path in the project, with `parts` of the interpreter into `./program`.
 fn compile(scratch: &Scratch, main: &str, parts: &[&str], flags: &[&str]) {
@@ -68,6 +68,14 @@ fn failures_are_reported_as_by_the_built_in_vm() {
         assert_eq!(expected.status, 3, "{source}");
         assert_eq!(scratch.run("./program", &["p.ubc", "--heap", "1M"], b""), expected, "{source}");
     }
+}
+
+#[test]
+fn a_file_of_the_first_release_runs() {
+    let (scratch, file) = (with_command(), format!("{ROOT}/rt/vm/tests/stored/version-1.ubc"));
+    let expected = scratch.run(UNCOL, &["run", &file, "--seed", "1"], b"12\n");
+    assert!(expected.output.starts_with(b"4095 "), "{}", expected.errors);
+    assert_eq!(scratch.run("./program", &[&file, "--seed", "1"], b"12\n"), expected);
 }
 
 #[test]

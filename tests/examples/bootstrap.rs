@@ -56,7 +56,7 @@ fn run_time_errors_are_those_of_trine() {
 }
 
 #[test]
-fn it_reaches_a_fixed_point() {
+fn it_reaches_a_fixed_point_on_the_smallest_board() {
     let folder = fs::read_dir(format!("{ROOT}/examples/bootstrap/inc")).unwrap();
     let mut files: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     files.sort();
@@ -65,7 +65,8 @@ fn it_reaches_a_fixed_point() {
 
     let (scratch, first) = (Scratch::new(), COMPILER.output(&source));
     scratch.write("self.uir", &first);
-    let second = scratch.run(UNCOL, &["run", "-O0", "self.uir"], source.as_bytes());
+    let arguments = ["run", "self.uir", "--target", "rv32-hifive1"];
+    let second = scratch.run(UNCOL, &arguments, source.as_bytes());
     assert!(second.status == 0 && second.output == first.as_bytes(), "{}", second.errors);
 }
 
@@ -76,7 +77,7 @@ fn names_the_line_and_the_cause_of_an_error() {
         ("write(\"open", "a text is not closed"),
         ("write('ab')", "a character needs an apostrophe"),
         ("write(2147483648)", "a number is above maxint"),
-        ("write(1", r#"expected ")", but the input ends"#),
+        ("write(1\n", r#"expected ")", but the input ends"#),
         ("skip\nfi", r#"expected the end of the input, but found "fi""#),
         ("write(§)", "expected an expression"),
         ("write(x)", "x is not defined above"),
