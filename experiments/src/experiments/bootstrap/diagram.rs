@@ -5,21 +5,15 @@ use crate::chart::{Canvas, MARGIN, Point, Style, Svg, WIDTH, text_width, tint};
 
 /// The size of each of a T's four squares. A step is seven wide, and two lie side by side.
 const CELL: Point = (62.0, 40.0);
-const COLUMNS: usize = 2;
 
-/// Draws `steps` in order, each under its number and its title.
-pub fn draw(title: &str, steps: &[&Step]) -> Svg {
+/// Draws two steps, each under its number and its title.
+pub fn draw(title: &str, steps: [&Step; 2]) -> Svg {
     let mut canvas = Canvas::new(title);
-    let pitch = (WIDTH - 2.0 * MARGIN - 7.0 * CELL.0) / (COLUMNS - 1) as f64;
     let mut top = Canvas::TOP;
-    for row in steps.chunks(COLUMNS) {
-        let bottoms = row.iter().enumerate().map(|(column, step)| {
-            let left = MARGIN + pitch * column as f64;
-            let caption = format!("{}. {}", step.number, step.title);
-            canvas.text((left, top + 12.0), &caption, Style { size: 16.0, ..Style::PLAIN });
-            draw_step(&mut canvas, (left, top + 32.0), step)
-        });
-        top = bottoms.fold(top, f64::max) + 14.0;
+    for (left, step) in [MARGIN, WIDTH - MARGIN - 7.0 * CELL.0].into_iter().zip(steps) {
+        let caption = format!("{}. {}", step.number, step.title);
+        canvas.text((left, Canvas::TOP + 12.0), &caption, Style { size: 16.0, ..Style::PLAIN });
+        top = top.max(draw_step(&mut canvas, (left, Canvas::TOP + 32.0), step) + 14.0);
     }
     let keys = [
         (tint(0), "the compiler, as data"),

@@ -81,7 +81,8 @@ fn run(lab: &Lab, findings: &mut Findings) -> Result<()> {
     };
     let (_, first_text, first_ir) = generation(&Text::original())?;
     let (compiler, text, ir) = generation(&first_text)?;
-    findings.figure(diagram::draw("The way to the fixed point", &Vec::from_iter(&log.0)));
+    findings.figure(diagram::draw("The first compiler comes from uncol", [&log.0[0], &log.0[1]]));
+    findings.figure(diagram::draw("The second comes from the first", [&log.0[2], &log.0[3]]));
     findings.judge(
         "The compiler reproduces itself",
         Verdict::of(first_ir == ir),
@@ -150,7 +151,7 @@ fn travel(
     let boards = arrivals.iter().filter_map(|&(target, ram, _, steps)| Some((ram?, target, steps)));
     if let Some((ram, target, steps)) = boards.min() {
         let title = format!("On to bare metal: {target}, with {} KiB of RAM", ram / 1024);
-        findings.figure(diagram::draw(&title, &steps.map(|index| &log.0[index])));
+        findings.figure(diagram::draw(&title, steps.map(|index| &log.0[index])));
     }
 
     let title = "The compiler compiles itself on each target";
