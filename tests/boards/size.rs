@@ -13,6 +13,12 @@ fn built(name: &str) -> Scratch {
     scratch
 }
 
+fn flash_and_ram(scratch: &Scratch, name: &str) -> (u64, u64) {
+    let table = scratch.ok(&format!("llvm-size-19 {name}.elf"));
+    let sizes: Vec<u64> = table.split_whitespace().filter_map(|it| it.parse().ok()).collect();
+    (sizes[0] + sizes[1], sizes[1] + sizes[2])
+}
+
 /// Asserts that the image of `name` ends as the program does on the VM, and gives its status.
 #[track_caller]
 fn agrees(scratch: &Scratch, name: &str, flags: &str, input: &[u8]) -> i32 {
@@ -27,15 +33,30 @@ fn agrees(scratch: &Scratch, name: &str, flags: &str, input: &[u8]) -> i32 {
 fn the_images_fit_their_limits_and_run() {
     for (name, limit) in PROGRAMS {
         let scratch = built(name);
-        let table = scratch.ok(&format!("llvm-size-19 {name}.elf"));
-        let sizes: Vec<u64> = table.split_whitespace().filter_map(|it| it.parse().ok()).collect();
-        let (text, data, bss) = (sizes[0], sizes[1], sizes[2]);
+        let (flash, ram) = flash_and_ram(&scratch, name);
         // An eighth is left for longer texts and names.
-        assert!(text + data <= limit - limit / 8 && data + bss <= MAX_STATIC_RAM, "{table}");
+        assert!(flash <= limit - limit / 8 && ram <= MAX_STATIC_RAM, "{name}: {flash}, {ram}");
         for flags in ["", "--qemu"] {
             assert_eq!(agrees(&scratch, name, flags, &scratch.read(&format!("{name}.in"))), 0);
         }
     }
+}
+
+#[test]
+fn processes_reals_and_input_together_keep_within_the_static_ram() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "p.tri",
+        "System S
+           Chan c: List(Real)
+           Process Reader (+ Var l: List(Real) read[l] c ! l +) end Reader
+           Process Writer (+ Var l: List(Real) c ? l write(l, rt(exp(l.(0)), 3, 0)) +) end Writer
+         end S",
+    );
+    scratch.ok("uncol build p.tri --target rv32-hifive1 -Os");
+    let (_, ram) = flash_and_ram(&scratch, "p");
+    assert!(ram <= MAX_STATIC_RAM, "{ram}");
+    assert_eq!(agrees(&scratch, "p", "", b"List(1.5,2e-7)"), 0);
 }
 
 #[test]

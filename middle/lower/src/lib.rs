@@ -51,7 +51,7 @@ pub fn lower_against(
     let mut stages = Stages { observe, fault: None };
 
     // The whole program, in SSA form.
-    link::link(module, libraries, target)?;
+    link::link(module, libraries, target, level == OptLevel::Os)?;
     stages.passed("link", module)?;
 
     // Values become objects, and then bytes.

@@ -32,6 +32,7 @@ pub(crate) const CELL_END: &str = "rt.Cells.MarkDisposed";
 // Declarations in the runtime that lowering resolves.
 pub(crate) const WORD_BYTES: &str = "rt.Image.WordBytes";
 pub(crate) const IS_HOSTED: &str = "rt.Image.IsHosted";
+pub(crate) const IS_SMALL: &str = "rt.Image.IsSmall";
 pub(crate) const IS_STRESSED: &str = "rt.Image.IsStressed";
 pub(crate) const STRESS_TAPERS: &str = "rt.Image.StressTapers";
 pub(crate) const FILE_NAMES: &str = "rt.Image.FileNames";

@@ -1,7 +1,8 @@
 //! Gives each global a section of its own, but for the constants of the pool.
 
+use cranelift_entity::{EntitySet, SecondaryMap};
 use goblin::elf::reloc::R_RISCV_32;
-use uncol_ir::{Contents, Datum, Module, WordSize};
+use uncol_ir::{Constant, Contents, Datum, Global, Module, Op, WordSize};
 
 use super::{CompileError, Names, Unsupported};
 use crate::object::{Definition, Object, Relocation, Section, SectionKind, SymbolId};
@@ -14,6 +15,7 @@ pub(super) fn define_globals(
     names: &Names,
     object: &mut Object,
 ) -> Result<(), CompileError> {
+    let exposed = exposed_globals(module);
     let mut pooled = Vec::new();
     for (id, global) in &module.globals {
         let (name, size) = (&global.name, global.size(WordSize::Bits32));
@@ -24,7 +26,10 @@ pub(super) fn define_globals(
             Contents::Variable { .. } => (".bss", SectionKind::Zeros, &[][..]),
             Contents::Constant(data) => (".rodata", SectionKind::Constant, &data[..]),
         };
-        let mut section = Section::new(format!("{prefix}.{name}"), kind, ALIGN, Vec::new());
+        // Nothing can tell that such a word is less aligned than the IR promises, and RAM is scarce.
+        let is_packed = kind == SectionKind::Zeros && size <= 4 && !exposed.contains(id);
+        let align = if is_packed { 4 } else { ALIGN };
+        let mut section = Section::new(format!("{prefix}.{name}"), kind, align, Vec::new());
         data.iter().for_each(|datum| append(&mut section, datum, names));
         // An empty global still has an address of its own.
         section.size = size.max(1) as u32;
@@ -40,6 +45,33 @@ pub(super) fn define_globals(
     pooled.sort_by_key(|part| part.0);
     define_pool(pooled, object);
     Ok(())
+}
+
+/// The globals whose address has another use than to load or store there.
+fn exposed_globals(module: &Module) -> EntitySet<Global> {
+    let mut other_uses = SecondaryMap::<Global, i64>::new();
+    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
+        let mut count = |value, uses| {
+            if let Some(Constant::Global(id)) = body.constant_of(value) {
+                other_uses[id] += uses;
+            }
+        };
+        body.for_each_operand(|&value| count(value, 1));
+        for inst in body.insts() {
+            if let Op::Load(_, address) | Op::Store(_, address, _) = inst.op {
+                count(address, -1);
+            }
+        }
+    }
+    for global in module.globals.values() {
+        let Contents::Constant(data) = &global.contents else { continue };
+        for datum in data {
+            if let &Datum::Global(id) = datum {
+                other_uses[id] += 1;
+            }
+        }
+    }
+    other_uses.iter().filter_map(|(id, &uses)| (uses > 0).then_some(id)).collect()
 }
 
 /// Joins `parts`, each with its offset and symbol, into one section.

@@ -20,6 +20,7 @@ pub(crate) fn link(
     module: &mut Module,
     libraries: &[&dyn Library],
     target: &Target,
+    is_small: bool,
 ) -> Result<(), LowerError> {
     if module.entry.is_none() && !module.functions.values().any(Function::is_exported) {
         return Err(LowerError::NoEntry);
@@ -27,6 +28,7 @@ pub(crate) fn link(
     let mut linker = Linker {
         importer: Importer::new(libraries),
         target,
+        is_small,
         pending: Vec::new(),
         helpers: Vec::new(),
     };
@@ -62,6 +64,8 @@ type FxIndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 struct Linker<'a> {
     importer: Importer<'a>,
     target: &'a Target,
+    /// Whether the runtime is to leave out what only makes it faster.
+    is_small: bool,
     pending: Vec<FuncId>,
     /// The procedures that later stages may call.
     helpers: Vec<&'static str>,
@@ -97,7 +101,7 @@ impl Linker<'_> {
                 }
                 continue;
             };
-            if fold_target_facts(module, &mut body, self.target) {
+            if fold_target_facts(module, &mut body, self.target, self.is_small) {
                 tidy(&mut body);
             }
             self.pending.extend(crate::calls::functions_named_in(module, &body, &mut seen));
@@ -132,10 +136,11 @@ impl Linker<'_> {
 }
 
 /// Replaces the runtime's questions about the target by their answers, and tells if there were any.
-fn fold_target_facts(module: &Module, body: &mut Body, target: &Target) -> bool {
+fn fold_target_facts(module: &Module, body: &mut Body, target: &Target, is_small: bool) -> bool {
     let facts = [
         (support::WORD_BYTES, target.word.bytes().into()),
         (support::IS_HOSTED, target.is_hosted.into()),
+        (support::IS_SMALL, is_small.into()),
         (support::IS_STRESSED, module.stress.is_some().into()),
         (support::STRESS_TAPERS, (module.stress == Some(uncol_ir::Stress::Tapering)).into()),
     ]
