@@ -4,7 +4,6 @@ mod arguments;
 mod faults;
 mod inspect;
 mod machine;
-mod memory;
 mod report;
 
 use std::io::{self, Write};
@@ -17,7 +16,6 @@ use self::arguments::{Build, Command, Link, Run, Source};
 
 /// Gives the exit status.
 pub fn main() -> u8 {
-    memory::tune_allocator();
     faults::catch();
     let outcome = match Command::parse() {
         Command::Run(arguments) => run(&arguments),

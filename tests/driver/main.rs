@@ -11,6 +11,7 @@ mod inspect_page;
 mod layering;
 mod library;
 mod limits;
+mod long_sources;
 mod mishaps;
 mod outputs;
 mod promises;

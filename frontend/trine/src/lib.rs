@@ -44,16 +44,20 @@ fn translate(
     dialect: Dialect,
 ) -> Compiled {
     let mut diagnostics = Vec::new();
-    let parsed = syntax::parse(sources, roots, loader, dialect, &mut diagnostics);
-    let Some(program) = &parsed.program else { return Compiled::refused(diagnostics) };
-    let input =
-        check::Input { program, sources, names: &parsed.names, dialect, bundled: &parsed.bundled };
+    let mut parsed = syntax::parse(sources, roots, loader, dialect, &mut diagnostics);
+    let Some(program) = &mut parsed.program else { return Compiled::refused(diagnostics) };
+    let (sources, names, bundled) = (&*sources, &parsed.names, &parsed.bundled);
 
     // A line with a syntax error may have been misread, so the checker has no say about it.
     let line = |it: &Diagnostic| (it.primary.span.file, sources.location(it.primary.span).line);
     let misread: FxHashSet<_> = diagnostics.iter().filter(|it| it.is_error()).map(line).collect();
-    match check::check(input) {
-        Ok(typed) if misread.is_empty() => Compiled { diagnostics, ..emit::emit(&typed, input) },
+    match check::check(check::Input { program, sources, names, dialect, bundled }) {
+        Ok(typed) if misread.is_empty() => {
+            // The typed tree says it all, and the IR can use the memory.
+            program.block = Default::default();
+            let input = check::Input { program, sources, names, dialect, bundled };
+            Compiled { diagnostics, ..emit::emit(&typed, input) }
+        }
         checked => {
             let errors = checked.err().unwrap_or_default();
             diagnostics.extend(errors.into_iter().filter(|it| !misread.contains(&line(it))));

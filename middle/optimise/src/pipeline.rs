@@ -189,7 +189,7 @@ impl Program {
                     .then(|| self.narrow(module, ranges, id, body, false))?
             });
             ranges.record(found);
-            wave.iter().for_each(|&id| policy.offer(id, &module.functions[id]));
+            wave.iter().for_each(|&id| policy.offer(module, id));
         }
     }
 

@@ -11,6 +11,10 @@ use super::lines::Scope;
 use super::{Unit, not_low};
 use crate::{Effort, Error, Result};
 
+/// Several of LLVM's passes take the square of a block's length, so code that runs on for this many
+/// instructions without a loop is cut.
+const MAX_STRETCH: usize = 400;
+
 /// The state of one function's translation.
 pub(super) struct Translator<'a, 'c> {
     pub unit: &'a Unit<'a, 'c>,
@@ -50,8 +54,12 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
 
     let checks = function.attributes.checks_stack;
     let checked = checks.then(|| unit.stack_checks.place(body, &cfg)).flatten();
+    let mut stretch = 0;
     for &block in &cfg.order {
         translator.switch_to(translator.blocks[block].0);
+        if cfg.predecessors[block].iter().any(|&from| cfg.rank(from) >= cfg.rank(block)) {
+            stretch = 0;
+        }
         if checked == Some(block) {
             translator.check_stack()?;
         }
@@ -61,6 +69,10 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
             let is_prologue = block == Block::ENTRY && inst.position == function.position;
             translator.locate(inst.position.filter(|_| !is_prologue));
             translator.instruction(inst)?;
+            stretch += 1;
+            if stretch % MAX_STRETCH == 0 {
+                translator.cut()?;
+            }
         }
         translator.locate(data.end_position);
         translator.terminator(&data.terminator, data.end_position)?;
@@ -236,6 +248,25 @@ impl<'c> Translator<'_, 'c> {
         let branch = self.unit.builder.build_conditional_branch(holds, next, failure)?;
         branch.set_metadata(context.metadata_node(&weights), context.get_kind_id("prof"))?;
         self.switch_to(next);
+        Ok(())
+    }
+
+    /// Goes on in a block that LLVM cannot join to this one, as a volatile load lies on one of the
+    /// two ways there. That way is never taken.
+    fn cut(&mut self) -> Result<()> {
+        let unit = self.unit;
+        let read_limit = || -> Result<IntValue<'c>> {
+            let limit = unit.builder.build_load(unit.word(), unit.stack_limit, "")?;
+            limit.as_instruction_value().map(|load| load.set_volatile(true)).transpose()?;
+            Ok(limit.into_int_value())
+        };
+        let highest = unit.word().const_all_ones();
+        let holds = unit.builder.build_int_compare(IntPredicate::NE, read_limit()?, highest, "")?;
+        let bypass = self.aside("cut", |_| read_limit().map(drop))?;
+        self.require(holds, bypass)?;
+        unit.builder.position_at_end(bypass);
+        unit.builder.build_unconditional_branch(self.current)?;
+        self.switch_to(self.current);
         Ok(())
     }
 

@@ -7,6 +7,10 @@ use super::types::standard_bits;
 use super::{Emitter, Flow, Unreached};
 use crate::check::tree::{Expr, ExprKind, ShapeData};
 
+/// All elements are live until their list is made, which costs later stages the square of their
+/// number. So a longer list than this is joined from parts.
+const MOST_ELEMENTS: usize = 64;
+
 impl<'p> Emitter<'_, 'p> {
     pub(super) fn values(&mut self, exprs: &'p [Expr]) -> Flow<Vec<Value>> {
         exprs.iter().map(|expr| self.value(expr)).collect()
@@ -40,10 +44,7 @@ impl<'p> Emitter<'_, 'p> {
                 let whole = self.value(base)?;
                 self.select(whole, base.ty, steps)?
             }
-            ExprKind::List(elements) => match self.constants(elements) {
-                Some(scalars) => self.make(expr, HighOp::ConstantList(scalars), &[])?,
-                None => self.make(expr, HighOp::MakeList, elements)?,
-            },
+            ExprKind::List(elements) => self.list(expr, elements)?,
             ExprKind::Repeat(operands) => {
                 let (element, count) = (self.value(&operands[0])?, self.value(&operands[1])?);
                 self.at(expr.span);
@@ -102,6 +103,19 @@ impl<'p> Emitter<'_, 'p> {
                 self.machine_value(*intrinsic, operands, ty)?
             }
         })
+    }
+
+    /// The list of `elements`, which are some or all of those of `expr`.
+    fn list(&mut self, expr: &Expr, elements: &'p [Expr]) -> Flow<Value> {
+        if let Some(scalars) = self.constants(elements) {
+            return self.make(expr, HighOp::ConstantList(scalars), &[]);
+        }
+        if elements.len() <= MOST_ELEMENTS {
+            return self.make(expr, HighOp::MakeList, elements);
+        }
+        let (front, back) = elements.split_at(elements.len() / 2);
+        let halves = [self.list(expr, front)?, self.list(expr, back)?];
+        Ok(self.code.high(self.unit.ty(expr.ty), HighOp::Concat, &halves))
     }
 
     /// The value of `expr`, which `op` makes of `operands`.

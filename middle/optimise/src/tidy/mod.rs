@@ -1,5 +1,6 @@
 //! The cheap clean-up that runs at every level of IR and of optimisation, and after other passes.
 
+mod crowd;
 mod dead_code;
 mod promote;
 mod shape;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use uncol_ir::{BinaryOp, Block, Body, Op, Slot, SlotKind, Type, Value};
 
+use super::crowd::spare_crowd;
 use crate::analysis::flow::Flow;
 use crate::edit::aliases::Aliases;
 use crate::edit::slots::slot_of;
@@ -23,7 +24,7 @@ struct Accesses {
 }
 
 pub fn has_candidates(body: &Body) -> bool {
-    !candidates(body).is_empty()
+    candidates(body).iter().next().is_some()
 }
 
 /// All blocks of `body` must be reachable.
@@ -74,6 +75,7 @@ fn candidates(body: &Body) -> EntitySet<Slot> {
     }
     let mut candidates = EntitySet::new();
     candidates.extend(accessed.iter().filter(|&slot| !exposed.contains(slot)));
+    spare_crowd(body, &mut candidates);
     candidates
 }
 

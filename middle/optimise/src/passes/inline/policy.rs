@@ -2,7 +2,7 @@
 //! where they run often. Sizes count instructions and blocks.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use uncol_ir::{Block, Body, Callee, FuncId, Function, Module, Terminator};
+use uncol_ir::{Block, Body, Callee, FuncId, Function, Module, Positions, Terminator};
 
 use crate::analysis::flow::Flow;
 use crate::analysis::loops::Loops;
@@ -27,6 +27,9 @@ const MAX_HOT_RUNTIME_SIZE: usize = 14;
 const GROWTH: usize = 400;
 /// The most slots, by count, that inlining brings into a frame, which recursion may multiply.
 const MAX_SLOTS: u64 = 8;
+/// The most calls within one another that inlined code stands for. Its positions list them all, so
+/// a chain of tiny functions would otherwise cost the square of its length.
+const MAX_DEPTH: usize = 10;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -91,6 +94,12 @@ fn heat(body: &Body) -> SecondaryMap<Block, Heat> {
     heat
 }
 
+fn is_deep(body: &Body, positions: &Positions) -> bool {
+    let ends = body.blocks.values().map(|data| data.end_position);
+    let mut all = body.insts().map(|inst| inst.position).chain(ends).flatten();
+    all.any(|position| positions.chain(position).nth(MAX_DEPTH).is_some())
+}
+
 fn callees(body: &Body) -> impl Iterator<Item = (Block, FuncId)> {
     body.blocks.iter().flat_map(|(block, data)| {
         data.calls().filter_map(move |call| match call.callee {
@@ -141,7 +150,8 @@ impl<'a> Policy<'a> {
     }
 
     /// Offers the function `id`, now that it is optimised, to its callers.
-    pub fn offer(&mut self, id: FuncId, function: &Function) {
+    pub fn offer(&mut self, module: &Module, id: FuncId) {
+        let function = &module.functions[id];
         let Some(body) = &function.body else { return };
         let slots: u64 = body.slots.values().map(|slot| u64::from(slot.count)).sum();
         let returns = !function.attributes.no_return;
@@ -149,7 +159,8 @@ impl<'a> Policy<'a> {
             || function.attributes.cold
             || function.attributes.allocates
             || slots > MAX_SLOTS
-            || callees(body).any(|(_, callee)| callee == id);
+            || callees(body).any(|(_, callee)| callee == id)
+            || is_deep(body, &module.positions);
         let has_position = function.position.is_some();
         self.candidates[id] =
             (!is_barred).then(|| Candidate { size: size(body), has_position, returns });
