@@ -124,7 +124,7 @@ fn shrink(module: &mut Module, keep: &[&str]) {
                     program.tidy(module, id, body);
                 }
             });
-            policy.offer(id, &module.functions[id]);
+            policy.offer(module, id);
         }
         prune(module, keep);
         if untidy.is_empty() {
