@@ -71,7 +71,9 @@ fn exposed_globals(module: &Module) -> EntitySet<Global> {
             }
         }
     }
-    other_uses.iter().filter_map(|(id, &uses)| (uses > 0).then_some(id)).collect()
+    let mut exposed = EntitySet::new();
+    exposed.extend(other_uses.iter().filter_map(|(id, &uses)| (uses > 0).then_some(id)));
+    exposed
 }
 
 /// Joins `parts`, each with its offset and symbol, into one section.
