@@ -51,6 +51,52 @@ pub(crate) const ALL: &[Language] = &[
             frontend(name, bytes, |sources, file| uncol_sasl::compile(sources, file))
         },
     },
+    Language {
+        name: "Comm",
+        extension: "comm",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::comm::compile(sources, file))
+        },
+    },
+    Language {
+        name: "Sub",
+        extension: "sub",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::sub::compile(sources, file))
+        },
+    },
+    Language {
+        name: "Boa",
+        extension: "boa",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::boa::compile(sources, file))
+        },
+    },
+    Language {
+        name: "Ob",
+        extension: "ob",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| uncol_family::ob::compile(sources, file))
+        },
+    },
+    Language {
+        name: "HOF",
+        extension: "hof",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| {
+                uncol_hof::compile(sources, file, uncol_hof::Language::Hof)
+            })
+        },
+    },
+    Language {
+        name: "ASS",
+        extension: "ass",
+        translate: |name, bytes, _| {
+            frontend(name, bytes, |sources, file| {
+                uncol_hof::compile(sources, file, uncol_hof::Language::Ass)
+            })
+        },
+    },
     Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
 ];
 

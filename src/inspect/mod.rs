@@ -93,6 +93,7 @@ impl Subject {
         low.debug = false;
         report.size = size;
         report.notes.extend(note);
+        report.escapes.clone_from(&program.module().escapes);
         report.sections.retain(|section| !section.name.contains(".debug_"));
         report.relocations.retain(|relocation| !relocation.section.starts_with(".debug_"));
         Ok((low, report))

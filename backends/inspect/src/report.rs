@@ -25,6 +25,8 @@ pub struct Report {
     pub memory: Option<Memory>,
     /// How deep its stack can get, if that can be looked into.
     pub stack: Option<Stack>,
+    /// The variables that the frontend has moved from their frames to the heap.
+    pub escapes: Vec<uncol_ir::Escape>,
     /// What could not be found out, and warnings.
     pub notes: Vec<String>,
 }

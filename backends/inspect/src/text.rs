@@ -51,6 +51,11 @@ impl Report {
     }
 
     fn write_tables(&self, f: &mut Formatter) -> fmt::Result {
+        let escapes = (self.escapes.iter()).map(|it| {
+            [it.line.to_string(), it.variable.clone(), it.frame.clone(), it.reason.clone()]
+        });
+        table(f, "On the heap", [">line", "variable", "from the frame of", "why"], escapes)?;
+
         let address = |address: u64| format!("{address:#x}");
         let sections = self
             .sections

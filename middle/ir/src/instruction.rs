@@ -204,6 +204,15 @@ pub enum HighOp {
         /// The number of wide fields before it.
         wide: u32,
     },
+    /// `fields...`: as `MakeObject`, but the object lies in the frame. It lasts until the function
+    /// ends, or this instruction runs again.
+    FrameObject,
+    /// `exception`, a `ptr` that is not null: leaves the function, and each caller up to one that
+    /// catches. It is the last instruction of a block that ends with `Unreachable`.
+    Raise,
+    /// Right after a call: the exception that came out of it, or null. After an exception the
+    /// call's result is zero.
+    Catch,
 }
 
 /// A way from one block to another.
@@ -359,6 +368,8 @@ impl Op {
                         | HighOp::Dispose
                         | HighOp::Resume
                         | HighOp::Suspend
+                        | HighOp::Raise
+                        | HighOp::Catch
                 )
             }
             _ => false,

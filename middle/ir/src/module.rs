@@ -102,6 +102,19 @@ pub enum Stress {
     Tapering,
 }
 
+/// A variable of the source that a frontend could not leave in its frame.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Escape {
+    /// The function whose frame it belongs to, in words.
+    pub frame: String,
+    /// Its name.
+    pub variable: String,
+    /// The line that binds it.
+    pub line: u32,
+    /// Why it is on the heap.
+    pub reason: String,
+}
+
 /// A program, or without an entry a library.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
@@ -115,6 +128,8 @@ pub struct Module {
     pub stress: Option<Stress>,
     /// A pass that the optimiser leaves out, to measure what it buys. Not in the text form.
     pub skipped_pass: Option<String>,
+    /// What the frontend has put on the heap, for `uncol inspect`. Not in the text form.
+    pub escapes: Vec<Escape>,
     /// Its types.
     pub types: Types,
     /// Its source files and positions.

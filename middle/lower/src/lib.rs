@@ -4,6 +4,7 @@ mod calls;
 mod debug;
 mod edit;
 mod error;
+mod exceptions;
 mod expand;
 mod finish;
 mod link;
@@ -49,6 +50,10 @@ pub fn lower_against(
         .map_err(|cause| LowerError::Invalid { stage: "input".into(), cause })?;
     let module = &mut program;
     let mut stages = Stages { observe, fault: None };
+
+    if exceptions::lower_exceptions(module) {
+        stages.passed("exceptions", module)?;
+    }
 
     // The whole program, in SSA form.
     link::link(module, libraries, target, level == OptLevel::Os)?;

@@ -8,6 +8,7 @@ use crate::calls::bodies;
 pub(crate) const FINISH: &str = "rt.Program.Finish";
 pub(crate) const FLUSH: &str = "rt.Output.Flush";
 pub(crate) const STACK_OVERFLOW: &str = "rt.Error.StackOverflow";
+pub(crate) const UNCAUGHT: &str = "rt.Failure.Uncaught";
 pub(crate) const ERROR_SITE: &str = "rt.Error.site";
 pub(crate) const REFILL: &str = "rt.Heap.Refill";
 pub(crate) const CHECK_TASK_DEPTH: &str = "rt.Tasks.CheckDepth";

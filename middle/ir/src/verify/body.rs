@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 use super::{Finding, Located, Place, Rules, at, require};
 use crate::cfg::{Cfg, Dominators, table};
 use crate::{
-    Block, Body, Constant, Contents, Edge, FuncId, Function, Terminator, Type, TypeData, Value,
+    Block, BlockData, Body, Constant, Contents, Edge, FuncId, Function, HighOp, Op, Terminator,
+    Type, TypeData, Value,
 };
 
 pub(super) struct BodyRules<'m> {
@@ -40,7 +41,10 @@ pub(super) fn check(rules: Rules<'_>, id: FuncId, body: &Body) -> Located {
             inst.op.for_each_operand(|&value| this.note_use(&mut finding, value, (block, index)));
             at(
                 Place::Instruction(id, block, index),
-                finding.clone().and_then(|()| this.inst(inst)),
+                finding
+                    .clone()
+                    .and_then(|()| this.inst(inst))
+                    .and_then(|()| neighbours(data, index)),
             )?;
         }
         let end = data.insts.len();
@@ -51,6 +55,21 @@ pub(super) fn check(rules: Rules<'_>, id: FuncId, body: &Body) -> Located {
     match body.blocks.keys().find(|&block| rules.is_low() && cfg.rank(block).is_none()) {
         Some(block) => Err((Place::Block(id, block), "nothing reaches this block".to_owned())),
         None => Ok(()),
+    }
+}
+
+/// Checks that the instruction at `index` stands where it must, if it is about exceptions.
+fn neighbours(block: &BlockData, index: usize) -> Finding {
+    match block.insts[index].op {
+        Op::High(HighOp::Catch, _) => {
+            let before = block.insts[..index].last().map(|inst| &inst.op);
+            require(matches!(before, Some(Op::Call(..))), "`catch` must come right after a call")
+        }
+        Op::High(HighOp::Raise, _) => require(
+            index + 1 == block.insts.len() && block.terminator == Terminator::Unreachable,
+            "`unreachable` must come right after `raise`",
+        ),
+        _ => Ok(()),
     }
 }
 

@@ -114,6 +114,17 @@ impl BodyRules<'_> {
             }
             HighOp::Resume => (vec![Type::PTR], Some(Type::PTR)),
             HighOp::Suspend => (vec![], None),
+            HighOp::Raise => (vec![Type::PTR], None),
+            HighOp::Catch => (vec![], Some(Type::PTR)),
+            HighOp::FrameObject => {
+                let is_zero = |&it: &Value| self.body.int_of(it) == Some(0);
+                let mut fields = vec![Type::PTR; operands.len()];
+                if operands.first().is_some_and(is_zero) {
+                    fields[0] = I32;
+                }
+                require(!fields.is_empty(), "an object in the frame needs a field")?;
+                objects::fields(&fields).map(|()| (fields, Some(Type::PTR)))?
+            }
             HighOp::MakeObject => {
                 let fields: Vec<Type> = operands.iter().map(|&it| self.body.type_of(it)).collect();
                 objects::fields(&fields).map(|()| (fields, Some(Type::PTR)))?

@@ -8,6 +8,7 @@
 //!   are the function's. In low IR every block is reached; above, the others are ignored.
 //! - A call or trap passes what its function takes, and a tail call gives the caller's result.
 //! - A function marked `no_return` has no `return`.
+//! - `catch` follows a call, and `raise` ends its block.
 //! - A primitive has its own signature. In low IR nothing else lacks a body.
 //! - Constant data is aligned, and the sizes of frames, globals and objects are bounded.
 //!

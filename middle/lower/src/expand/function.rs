@@ -194,6 +194,7 @@ impl Translation<'_, '_, '_> {
                 let types: Vec<Type> = high.iter().map(|&field| self.high.type_of(field)).collect();
                 out.make_object(&types, low)
             }
+            HighOp::FrameObject => out.frame_object(low),
             HighOp::ObjectRef { narrow, wide } => {
                 let ty = out.target(made);
                 let offset = layout::object_field(narrow, wide, ty, out.program.word);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use uncol_ir::{Access, Callee, Constant, Datum, FuncId, HighOp, Type, Value, Values};
+use uncol_ir::{Access, Callee, Constant, Datum, FuncId, HighOp, SlotData, Type, Value, Values};
 
 use super::layout::{self, FIXED, Shape, machine_type};
 use super::{Emitter, Variable};
@@ -71,6 +71,17 @@ impl Emitter<'_, '_> {
         let object = self.allocate(&shape);
         for ((&ty, &offset), &value) in types.iter().zip(&shape.offsets).zip(fields) {
             self.store(Variable::new(ty, object, offset), value);
+        }
+        object
+    }
+
+    /// An object in a slot, with a word for each of its `fields`. All those words become roots.
+    pub(super) fn frame_object(&mut self, fields: &[Value]) -> Value {
+        let slot = SlotData { count: fields.len() as u32, ..SlotData::new("object", Type::PTR) };
+        let slot = self.code.body.slots.push(slot);
+        let object = self.code.slot_address(slot);
+        for (offset, &value) in (0..).step_by(self.program.word.bytes() as usize).zip(fields) {
+            self.store(Variable::new(self.code.type_of(value), object, offset), value);
         }
         object
     }

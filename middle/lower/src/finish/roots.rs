@@ -11,8 +11,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use uncol_ir::cfg::{Cfg, Dominators};
 use uncol_ir::{
-    Block, Callee, ConvertOp, FuncId, FunctionBuilder, HighOp, Inst, Module, Op, Slot, SlotData,
-    SlotKind, Terminator, Type, Value, WordSize,
+    Block, Callee, ConvertOp, FuncId, FunctionBuilder, HighOp, Inst, Module, Op, Region, Slot,
+    SlotData, SlotKind, Terminator, Type, Value, WordSize,
 };
 use uncol_optimise::{CallGraph, Liveness};
 
@@ -71,6 +71,8 @@ struct Rooter<'a> {
     link: Option<Slot>,
     /// The variables in the frame that hold addresses, which are roots all the time.
     variables: Vec<Slot>,
+    /// The words in those.
+    variable_words: usize,
     /// The slots that hold values across calls.
     slots: Vec<Slot>,
 }
@@ -85,13 +87,14 @@ impl<'a> Rooter<'a> {
         } else {
             code.null(Type::PTR)
         };
-        let variables = code
+        let variables: Vec<Slot> = code
             .body
             .slots
             .iter()
             .filter_map(|(slot, data)| (data.ty == Type::PTR).then_some(slot))
             .collect();
-        Self { program, chain, below_c, link: None, variables, slots: Vec::new() }
+        let variable_words = variables.iter().map(|&it| code.body.slots[it].count as usize).sum();
+        Self { program, chain, below_c, link: None, variables, variable_words, slots: Vec::new() }
     }
 
     fn run(mut self, code: &mut FunctionBuilder) {
@@ -202,7 +205,7 @@ impl<'a> Rooter<'a> {
             let (address, offset, value) = match update {
                 Update::Link => (self.link_address(code), 0, self.chain),
                 Update::Count(count) => {
-                    let count = code.int(word.integer(), (self.variables.len() + count) as i64);
+                    let count = code.int(word.integer(), (self.variable_words + count) as i64);
                     (self.link_address(code), word.bytes() as i32, count)
                 }
                 Update::Slot(index, value) => {
@@ -241,7 +244,10 @@ impl<'a> Rooter<'a> {
                 for &variable in &self.variables {
                     code.body.slots[variable].kind = SlotKind::Root;
                     let (address, null) = (code.slot_address(variable), code.null(Type::PTR));
-                    code.store_at(uncol_ir::Access::of(Type::PTR), address, null);
+                    for index in 0..code.body.slots[variable].count {
+                        let offset = (index * self.program.word.bytes()) as i32;
+                        code.store_at(access(Type::PTR, offset, Region::ANY), address, null);
+                    }
                 }
             });
         }

@@ -70,8 +70,11 @@ fn expand_task_op(code: &mut FunctionBuilder, inst: Inst, machinery: &mut Machin
 
 /// A variable whose address is taken must stay where it is while its function is off the stack.
 fn move_slots_to_heap(code: &mut FunctionBuilder, word: WordSize) {
-    let slots = code.body.slots.keys();
-    let types: Vec<Type> = code.body.slots.values().map(|slot| slot.ty).collect();
+    // The parts of one slot have one type, so the shape keeps them side by side.
+    let slots = code.body.slots.iter();
+    let parts: Vec<_> =
+        slots.flat_map(|(slot, data)| (0..data.count).map(move |it| (slot, it))).collect();
+    let types: Vec<Type> = parts.iter().map(|&(slot, _)| code.body.slots[slot].ty).collect();
     if types.is_empty() {
         return;
     }
@@ -79,12 +82,14 @@ fn move_slots_to_heap(code: &mut FunctionBuilder, word: WordSize) {
     let mut moved = FxHashMap::default();
     prepend(code, |code| {
         let object = code.high(Type::PTR, shape.allocate, &[]);
-        for ((slot, ty), offset) in slots.zip(types).zip(shape.offsets) {
+        for (((slot, part), ty), offset) in parts.into_iter().zip(types).zip(shape.offsets) {
             let zero = code.body.zero(ty);
             code.store_at(Access { offset, ..Access::of(ty) }, object, zero);
-            let offset = code.int(word.integer(), offset.into());
-            moved
-                .insert(code.slot_address(slot), code.value(Type::PTR, Op::Offset(object, offset)));
+            if part == 0 {
+                let offset = code.int(word.integer(), offset.into());
+                let address = code.value(Type::PTR, Op::Offset(object, offset));
+                moved.insert(code.slot_address(slot), address);
+            }
         }
     });
     substitute(&mut code.body, &moved);
