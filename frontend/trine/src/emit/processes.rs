@@ -81,6 +81,10 @@ impl<'p> Emitter<'_, 'p> {
         let chosen = self.meet(ways);
         self.for_case(chosen, ways.len(), |it, number| {
             it.at(span);
+            let is_offered = ways.len() > 1;
+            if is_offered && matches!(ways[number].guard.direction, Direction::Send(_)) {
+                it.act(Action::Sent, &[]);
+            }
             it.transfer(&ways[number].guard, operands[number]);
             it.statements(&ways[number].body);
         });
@@ -93,11 +97,14 @@ impl<'p> Emitter<'_, 'p> {
         for Guarded { guard: Communication { channel, direction }, .. } in ways {
             let channel = self.code.i32(channel.index() as i32);
             match (direction, ways.len()) {
-                (Direction::Send(_), 1) => self.suspend_if(Query::Send, &[site, channel]),
-                (Direction::Receive(_), 1) => {
-                    self.act(Action::Receive, &[site, channel]);
-                    self.suspend();
+                (Direction::Send(_), 1) => {
+                    let must_wait = self.ask(Query::Post, &[site, channel]);
+                    self.when(must_wait, |it| {
+                        it.suspend();
+                        it.act(Action::Sent, &[]);
+                    });
                 }
+                (Direction::Receive(_), 1) => self.suspend_if(Query::Fetch, &[site, channel]),
                 (Direction::Send(_), _) => self.act(Action::OfferSend, &[channel]),
                 (Direction::Receive(_), _) => self.act(Action::OfferReceive, &[channel]),
             }
@@ -115,7 +122,6 @@ impl<'p> Emitter<'_, 'p> {
         match communication.direction {
             Direction::Send(_) => {
                 self.code.store(mailbox, operand);
-                self.act(Action::Sent, &[]);
                 self.suspend();
             }
             // The mailbox holds a copy already, so the value moves on.

@@ -117,7 +117,6 @@ imports! {
         Run = Scheduler.Run(Int);
         Hold = Scheduler.Hold();
         Release = Scheduler.Release();
-        Receive = Channel.Receive(Int, Int);
         OfferSend = Channel.OfferSend(Int);
         OfferReceive = Channel.OfferReceive(Int);
         Sent = Channel.Sent();
@@ -168,7 +167,8 @@ imports! {
         LacksChar = Scheduler.LacksChar() -> Int;
         LacksLine = Scheduler.LacksLine() -> Int;
         LacksValue = Scheduler.LacksValue() -> Int;
-        Send = Channel.Send(Int, Int) -> Int;
+        Post = Channel.Post(Int, Int) -> Int;
+        Fetch = Channel.Fetch(Int, Int) -> Int;
         Select = Channel.Select(Int) -> Int;
         Chosen = Channel.Chosen() -> Int;
     }

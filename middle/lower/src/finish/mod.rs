@@ -1,6 +1,7 @@
 //! The stages between the expansion of high operations and a back end.
 
 mod allocation;
+mod resumable;
 mod root_frame;
 mod roots;
 mod sites;

@@ -1,13 +1,17 @@
 //! The saved frames of tasks, and the generated code that chains and resumes them.
 //!
 //! A suspended task is a chain of heap frames, innermost first. Each starts with the address of
-//! the function that resumes it, the number of its point of suspension, the length of the chain
-//! (valid in the innermost), and its caller's frame.
+//! its *resumer*, the number of its point of suspension, the length of the chain (valid in the
+//! innermost), and its caller's frame. A resumer takes the frame, runs the task until it suspends
+//! again, and gives the new innermost frame, or null at the task's end.
+//!
+//! The last frame is that of the task's own function, which is its resumer. That frame is made once,
+//! so a task that suspends there allocates nothing.
 
 use rustc_hash::FxHashMap;
 use uncol_ir::{
-    Access, BinaryOp, Callee, Constant, Contents, Edge, FuncId, Function, FunctionBuilder, Global,
-    Module, Signature, Type, Value, WordSize,
+    Access, BinaryOp, Callee, Constant, Contents, FuncId, Function, FunctionBuilder, Global,
+    Module, Op, Signature, Terminator, Type, Value, WordSize,
 };
 
 use crate::expand::layout::{BOOKKEEPING, Shape, access};
@@ -24,8 +28,6 @@ pub(super) enum Register {
     Outermost,
     /// How many have been saved.
     Saved,
-    /// The site of the function that was resumed last.
-    Site,
     /// What the function that was resumed last has returned.
     Result(Type),
 }
@@ -36,22 +38,25 @@ pub(super) struct Machinery {
     registers: FxHashMap<Register, Global>,
     /// `(frame, resumer, point)`: completes a frame and adds it to the chain.
     pub link: FuncId,
-    /// `(task) -> task`: does the work of `resume`.
-    pub run: FuncId,
+    /// `(caller, callers, site) -> task`: puts the frames just saved on top of the chain `caller`,
+    /// whose length is `callers`.
+    pub park: FuncId,
 }
 
 impl Machinery {
     pub(super) fn new(module: &mut Module, word: WordSize) -> Result<Self, LowerError> {
-        let link = Function::new(
-            "rt.task.link",
-            Signature::new([Type::PTR, word.integer(), Type::I32], None),
-        );
-        let run = Function::new("rt.task.run", Signature::new([Type::PTR], Some(Type::PTR)));
-        let (link, run) = (module.add_function(link), module.add_function(run));
-        let mut machinery = Self { word, registers: FxHashMap::default(), link, run };
+        let link = Signature::new([Type::PTR, word.integer(), Type::I32], None);
+        let park = Signature::new([Type::PTR, Type::I32, Type::I32], Some(Type::PTR));
+        let link = module.add_function(Function::new("rt.task.link", link));
+        let park = module.add_function(Function::new("rt.task.park", park));
+        let mut machinery = Self { word, registers: FxHashMap::default(), link, park };
         machinery.write_link(FunctionBuilder::new(module, link));
-        machinery.write_run(FunctionBuilder::new(module, run))?;
+        machinery.write_park(FunctionBuilder::new(module, park))?;
         Ok(machinery)
+    }
+
+    pub(super) fn resumer_signature() -> Signature {
+        Signature::new([Type::PTR], Some(Type::PTR))
     }
 
     /// The layout of a frame that saves values of these types. Its first part is the caller.
@@ -82,7 +87,6 @@ impl Machinery {
             Register::Innermost => ("innermost", Type::PTR),
             Register::Outermost => ("outermost", Type::PTR),
             Register::Saved => ("saved", Type::I32),
-            Register::Site => ("site", Type::I32),
             Register::Result(ty) => ("result", ty),
         };
         let add = || {
@@ -110,46 +114,65 @@ impl Machinery {
         value
     }
 
-    /// Adds the function that a frame of `function` is given to: it calls `function`, to go on from
-    /// the frame if it `resumes` and else from the start.
-    pub(super) fn add_resumer(
-        &mut self,
-        module: &mut Module,
-        function: FuncId,
-        resumes: bool,
-    ) -> FuncId {
+    /// The resumer of `frame`.
+    pub(super) fn callee(&self, code: &mut FunctionBuilder, frame: Value) -> Callee {
+        Callee::Indirect(code.load_at(self.resumer(), frame))
+    }
+
+    /// Adds the resumer of the frames of `function`. If that returns, its caller's frame is next.
+    pub(super) fn add_resumer(&mut self, module: &mut Module, function: FuncId) -> FuncId {
         let Function { name, signature, position, .. } = &module.functions[function];
         let (params, site) = (signature.params.clone(), module.positions.site(*position));
-        let name = format!("{name}.{}", if resumes { "resume" } else { "start" });
-        let resumer = module.add_function(Function::new(name, Signature::new([Type::PTR], None)));
+        let resumer = Function::new(format!("{name}.resume"), Self::resumer_signature());
+        let resumer = module.add_function(resumer);
         let mut code = FunctionBuilder::new(module, resumer);
-        if resumes {
-            let frame = code.param(0);
-            self.set(&mut code, Register::Resuming, frame);
-        }
-        let site = code.i32(site.0 as i32);
-        self.set(&mut code, Register::Site, site);
+        let frame = code.param(0);
+        self.set(&mut code, Register::Resuming, frame);
+        let (caller, depth) =
+            (code.load_at(self.caller(), frame), code.load_at(self.depth(), frame));
+        let callers = code.binary_with(BinaryOp::Sub, depth, 1);
         let unused: Vec<Value> = params.into_iter().map(|ty| code.body.zero(ty)).collect();
-        if let Some(result) = code.call(function, &unused) {
+        let result = code.call(function, &unused);
+        let saved = self.get(&mut code, Register::Saved);
+        let (suspended, returned) = (code.block(&[]), code.block(&[]));
+        code.branch(saved, suspended, returned);
+
+        code.switch_to(suspended);
+        let site = code.i32(site.0 as i32);
+        let task = code.call(self.park, &[caller, callers, site]);
+        code.ret(task);
+
+        code.switch_to(returned);
+        if let Some(result) = result {
             let register = Register::Result(code.type_of(result));
             self.set(&mut code, register, result);
         }
-        code.ret(None);
+        code.store_at(self.depth(), caller, callers);
+        let next = self.callee(&mut code, caller);
+        code.terminate(Terminator::TailCall(next, [caller][..].into()));
         code.finish();
         resumer
     }
 
-    /// Appends the definition of `task` as a frame that `starter` will be given.
-    pub(super) fn spawn(&self, code: &mut FunctionBuilder, starter: FuncId, task: Value) {
-        code.push(
-            Some(task),
-            uncol_ir::Op::High(self.frame_shape(std::iter::empty()).allocate, [][..].into()),
-        );
-        let starter = code.body.constant(self.word.integer(), Constant::Function(starter));
-        let (one, null) = (code.i32(1), code.null(Type::PTR));
-        code.store_at(self.resumer(), task, starter);
-        code.store_at(self.depth(), task, one);
-        code.store_at(self.caller(), task, null);
+    /// Appends the definition of `task` as the frame of the task's own `function`, at its start.
+    pub(super) fn spawn(
+        &self,
+        code: &mut FunctionBuilder,
+        function: FuncId,
+        saved: &[Type],
+        task: Value,
+    ) {
+        let shape = self.frame_shape(saved.iter().copied());
+        code.push(Some(task), Op::High(shape.allocate, [][..].into()));
+        let resumer = code.body.constant(self.word.integer(), Constant::Function(function));
+        let (start, null) = (code.i32(0), code.null(Type::PTR));
+        code.store_at(self.resumer(), task, resumer);
+        code.store_at(self.point(), task, start);
+        for (&ty, offset) in [Type::PTR].iter().chain(saved).zip(shape.offsets) {
+            if ty.is_traced() {
+                code.store_at(access(ty, offset, BOOKKEEPING), task, null);
+            }
+        }
     }
 
     fn write_link(&mut self, mut code: FunctionBuilder) {
@@ -176,35 +199,14 @@ impl Machinery {
         code.finish();
     }
 
-    fn write_run(&mut self, mut code: FunctionBuilder) -> Result<(), LowerError> {
-        let turn = code.block(&[Type::PTR, Type::I32]);
-        let [suspended, returned, ended] = [(); 3].map(|()| code.block(&[]));
-        let task = code.param(0);
-        let depth = code.load_at(self.depth(), task);
-        code.jump(turn, &[task, depth]);
-
-        code.switch_to(turn);
-        let [frame, depth] = [0, 1].map(|index| code.block_param(turn, index));
-        let caller = code.load_at(self.caller(), frame);
-        let callers = code.binary_with(BinaryOp::Sub, depth, 1);
-        let resumer = code.load_at(self.resumer(), frame);
-        code.call_giving(None, Callee::Indirect(resumer), &[frame]);
-        let saved = self.take(&mut code, Register::Saved);
-        code.branch(saved, suspended, returned);
-
-        code.switch_to(returned);
-        code.branch(callers, Edge::new(turn, &[caller, callers]), ended);
-        code.switch_to(ended);
-        let null = code.null(Type::PTR);
-        code.ret(Some(null));
-
-        code.switch_to(suspended);
+    fn write_park(&mut self, mut code: FunctionBuilder) -> Result<(), LowerError> {
+        let [caller, callers, site] = [0, 1, 2].map(|index| code.param(index));
         let outermost = self.take(&mut code, Register::Outermost);
         code.store_at(self.caller(), outermost, caller);
         let task = self.take(&mut code, Register::Innermost);
+        let saved = self.take(&mut code, Register::Saved);
         let depth = code.binary(BinaryOp::Add, callers, saved);
         code.store_at(self.depth(), task, depth);
-        let site = self.get(&mut code, Register::Site);
         code.call(support::find(code.module, support::CHECK_TASK_DEPTH)?, &[site, depth]);
         code.ret(Some(task));
         code.finish();
