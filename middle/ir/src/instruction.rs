@@ -79,6 +79,14 @@ impl Region {
     /// What is stored once, by the function that makes its object, and never changes.
     pub const FIXED: Self = Self(3);
 
+    /// As [`Self::LENGTH`], for the lists of the types that never grow.
+    pub const STEADY_LENGTH: Self = Self(u32::MAX);
+
+    /// Whether its `i32` values are lengths.
+    pub fn holds_lengths(self) -> bool {
+        self == Self::LENGTH || self == Self::STEADY_LENGTH
+    }
+
     /// Whether an access to this region may touch `other`.
     pub fn overlaps(self, other: Self) -> bool {
         self == other || self == Self::ANY || other == Self::ANY

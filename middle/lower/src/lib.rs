@@ -62,7 +62,7 @@ pub fn lower_against(
     // Values become objects, and then bytes.
     let sharing = ownership::place_copies(module);
     stages.passed("copies", module)?;
-    expand::expand(module, &sharing, target.word)?;
+    expand::expand(module, &sharing, target.word, target.is_hosted && level >= OptLevel::O2)?;
     if level == OptLevel::Os {
         messages::narrow(module, target.word);
     }

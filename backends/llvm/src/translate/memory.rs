@@ -11,9 +11,6 @@ use super::Unit;
 use super::function::Translator;
 use crate::Result;
 
-/// The lengths of lists, which are never negative.
-const LENGTHS: Region = Region(1);
-
 impl<'c> Unit<'_, 'c> {
     /// Makes a frame. Plain slots lie apart, so that LLVM can keep them in registers even when
     /// the collector knows the address of the roots.
@@ -86,7 +83,7 @@ impl<'c> Translator<'_, 'c> {
             unit.builder.build_load(unit.type_of(access.ty), self.at(access, address)?, "")?;
         if let Some(load) = value.as_instruction_value() {
             unit.annotate(load, access)?;
-            if access.region == LENGTHS && access.ty == Type::I32 {
+            if access.region.holds_lengths() && access.ty == Type::I32 {
                 let bounds = [unit.i32(0).into(), unit.i32(i32::MIN.into()).into()];
                 let range = unit.context.metadata_node(&bounds);
                 load.set_metadata(range, unit.context.get_kind_id("range"))?;

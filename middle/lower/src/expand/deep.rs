@@ -5,7 +5,7 @@
 use indexmap::IndexMap;
 use uncol_ir::{BinaryOp, CompareOp, Edge, FuncId, Function, Signature, Type, TypeData, Value};
 
-use super::layout::{LENGTH, TAG};
+use super::layout::TAG;
 use super::{Emitted, Emitter, Variable};
 
 /// The kinds of generated function.
@@ -68,7 +68,7 @@ impl Emitter<'_, '_> {
             Helper::Copy => self.write_copy(ty, first)?,
             Helper::Equal => self.write_equal(ty, [first, self.code.param(1)])?,
             Helper::SeparateElements => {
-                self.for_each_index(first, self.code.param(1), |this, index| {
+                self.for_each_index(ty, first, self.code.param(1), |this, index| {
                     let element = this.element(ty, first, index);
                     this.separate(element);
                     Ok(())
@@ -93,7 +93,7 @@ impl Emitter<'_, '_> {
         self.return_unless(is_present, object);
         match self.code.module.types[ty] {
             TypeData::List(_) => {
-                let (start, end) = (self.code.i32(0), self.code.load_at(LENGTH, object));
+                let (start, end) = (self.code.i32(0), self.length(ty, object));
                 let copy = self.slice(ty, object, start, end)?;
                 self.code.ret(Some(copy));
             }
@@ -155,8 +155,8 @@ impl Emitter<'_, '_> {
         }
         match self.code.module.types[ty] {
             TypeData::List(_) => {
-                self.require_same(objects, LENGTH);
-                self.for_each_index(objects[0], no, |this, index| {
+                self.require_same(objects, self.length_of(ty));
+                self.for_each_index(ty, objects[0], no, |this, index| {
                     let elements = objects.map(|list| this.element(ty, list, index));
                     this.require_equal(elements)
                 })?;
@@ -220,11 +220,12 @@ impl Emitter<'_, '_> {
 
     fn for_each_index(
         &mut self,
+        ty: Type,
         list: Value,
         first: Value,
         emit: impl FnOnce(&mut Self, Value) -> Emitted<()>,
     ) -> Emitted<()> {
-        let length = self.code.load_at(LENGTH, list);
+        let length = self.length(ty, list);
         let (turn, done) = (self.code.block(&[Type::I32]), self.code.block(&[]));
         let enter = |this: &mut Self, index| {
             let is_inside = this.code.compare(CompareOp::SLt, index, length);

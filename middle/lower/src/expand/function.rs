@@ -9,6 +9,7 @@ use uncol_ir::{
 
 use super::layout::{self, machine_type};
 use super::{Emitted, Emitter, Variable};
+use crate::support::{LIST_EXTEND, LIST_JOIN};
 
 pub(super) fn translate(high: &Body, mut out: Emitter) -> Emitted<()> {
     let word = out.program.word;
@@ -35,12 +36,20 @@ pub(super) fn translate(high: &Body, mut out: Emitter) -> Emitted<()> {
         parts: FxHashMap::default(),
         raw: FxHashSet::default(),
         pushed: pushed_lists(high),
+        grown: grown_types(high).collect(),
+        empty: FxHashSet::default(),
     };
     for block in uncol_ir::cfg::reverse_postorder(high) {
         translation.block(block)?;
     }
     translation.out.code.finish();
     Ok(())
+}
+
+/// The types of the lists that `body` appends to in place.
+pub(super) fn grown_types(body: &Body) -> impl Iterator<Item = Type> {
+    let appends = body.insts().filter(|inst| matches!(inst.op, Op::High(HighOp::Append, _)));
+    appends.filter_map(|inst| Some(body.type_of(inst.result?)))
 }
 
 /// The lists of one element that are only appended, and so need not be made.
@@ -74,6 +83,10 @@ struct Translation<'t, 'e, 'a> {
     raw: FxHashSet<Value>,
     is_runtime: bool,
     pushed: FxHashSet<Value>,
+    /// The types of list that this function appends to.
+    grown: FxHashSet<Type>,
+    /// The constant lists so far that are empty.
+    empty: FxHashSet<Value>,
 }
 
 impl Translation<'_, '_, '_> {
@@ -182,12 +195,19 @@ impl Translation<'_, '_, '_> {
                 out.scalar(out.part(made, 0), items[0])
             }
             HighOp::Append if self.pushed.contains(&high[1]) => out.push(made, low[0], low[1])?,
-            HighOp::ConstantList(ref items) => out.constant_list(made, items),
+            HighOp::ConstantList(ref items) => {
+                self.empty.extend(items.is_empty().then_some(result));
+                out.constant_list(made, items)
+            }
+            HighOp::MakeList if low.is_empty() => out.empty_list(made, self.grown.contains(&made)),
+            HighOp::Copy if self.empty.contains(&high[0]) => {
+                out.empty_list(made, self.grown.contains(&made))
+            }
             HighOp::MakeList => out.make_list(made, low)?,
             HighOp::Repeat => out.repeat(made, low[0], low[1])?,
-            HighOp::Length => out.code.load_at(layout::LENGTH, low[0]),
-            HighOp::Concat => out.join(crate::support::LIST_JOIN, made, low)?,
-            HighOp::Append => out.join(crate::support::LIST_EXTEND, made, low)?,
+            HighOp::Length => out.length(first, low[0]),
+            HighOp::Concat => out.call_lists(LIST_JOIN, made, low)?,
+            HighOp::Append => out.call_lists(LIST_EXTEND, made, low)?,
             HighOp::Slice => out.slice(made, low[0], low[1], low[2])?,
             HighOp::MakeRecord => out.make_record(made, low),
             HighOp::MakeObject => {

@@ -8,8 +8,6 @@ use uncol_ir::{Access, Datum, HighOp, Region, Type, Types, WordSize};
 
 /// A list starts with its length and its capacity, both `i32`. `rt/common` relies on this.
 pub(crate) const LIST_HEADER: i32 = 8;
-/// A list's length.
-pub(crate) const LENGTH: Access = access(Type::I32, 0, Region::LENGTH);
 /// How many elements a list has room for.
 pub(crate) const CAPACITY: Access = access(Type::I32, 4, BOOKKEEPING);
 /// A variant's tag.

@@ -1,9 +1,11 @@
 //! Lists. Indexing and pushing are inline; the runtime's box `Lists` moves the bytes.
 
-use uncol_ir::{BinaryOp, CompareOp, Constant, ConvertOp, Datum, Edge, Op, Type, Value};
+use uncol_ir::{
+    Access, BinaryOp, CompareOp, Constant, ConvertOp, Datum, Edge, Op, Region, Type, Value,
+};
 
 use super::deep::Helper;
-use super::layout::{CAPACITY, LENGTH, LIST_HEADER, Shape, machine_type};
+use super::layout::{CAPACITY, LIST_HEADER, Shape, access, machine_type};
 use super::{Emitted, Emitter, Variable};
 use crate::support;
 
@@ -16,10 +18,20 @@ impl Emitter<'_, '_> {
     }
 
     /// Calls a procedure of `Lists`, whose last two parameters describe the elements.
-    fn call_lists(&mut self, name: &str, ty: Type, args: &[Value]) -> Emitted {
+    pub(super) fn call_lists(&mut self, name: &str, ty: Type, args: &[Value]) -> Emitted {
         let shift = self.code.i32(self.element_size(ty).ilog2() as i32);
         let is_traced = self.code.i32(self.part(ty, 0).is_traced().into());
         support::call(&mut self.code, name, &[args, &[shift, is_traced]].concat())
+    }
+
+    /// The access to the length of a list of type `ty`.
+    pub(super) fn length_of(&self, ty: Type) -> Access {
+        let grows = self.program.grown.contains(ty);
+        access(Type::I32, 0, if grows { Region::LENGTH } else { Region::STEADY_LENGTH })
+    }
+
+    pub(super) fn length(&mut self, ty: Type, list: Value) -> Value {
+        self.code.load_at(self.length_of(ty), list)
     }
 
     pub(super) fn element(&mut self, ty: Type, list: Value, index: Value) -> Variable {
@@ -61,6 +73,24 @@ impl Emitter<'_, '_> {
         self.constant("list", data)
     }
 
+    /// An empty list. One without room never changes, so all such are one constant.
+    pub(super) fn empty_list(&mut self, ty: Type, will_grow: bool) -> Value {
+        if !(will_grow && self.program.favours_speed) {
+            return self.constant_list(ty, &[]);
+        }
+        let room = vec![self.part(ty, 0); MAX_INLINE_BYTES / self.element_size(ty) as usize];
+        let shape = Shape::new(LIST_HEADER as u32, &room, self.program.word);
+        let list = self.allocate(&shape);
+        let (length, capacity) = (self.code.i32(0), self.code.i32(room.len() as i32));
+        self.code.store_at(self.length_of(ty), list, length);
+        self.code.store_at(CAPACITY, list, capacity);
+        for offset in shape.offsets.into_iter().filter(|_| room[0].is_traced()) {
+            let (element, null) = (self.part_at(ty, 0, list, offset), self.code.null(Type::PTR));
+            self.store(element, null);
+        }
+        list
+    }
+
     pub(super) fn make_list(&mut self, ty: Type, elements: &[Value]) -> Emitted {
         let length = self.code.i32(elements.len() as i32);
         let list = if elements.len() * self.element_size(ty) as usize <= MAX_INLINE_BYTES {
@@ -71,7 +101,7 @@ impl Emitter<'_, '_> {
         } else {
             self.call_lists(support::LIST_NEW, ty, &[length])?
         };
-        self.code.store_at(LENGTH, list, length);
+        self.code.store_at(self.length_of(ty), list, length);
         for (index, &value) in (0..).zip(elements) {
             let index = self.code.i32(index);
             let element = self.element(ty, list, index);
@@ -88,14 +118,12 @@ impl Emitter<'_, '_> {
         let spread = support::find(self.code.module, support::LIST_SPREAD)?;
         let shift = self.code.i32(self.element_size(ty).ilog2() as i32);
         self.code.call(spread, &[list, shift]);
-        self.separate_elements(ty, list, 1);
+        if self.code.body.constant_of(value).is_none() {
+            self.separate_elements(ty, list, 1);
+        }
         // Stored again for the optimiser, which can then prove indices in range.
-        self.code.store_at(LENGTH, list, count);
+        self.code.store_at(self.length_of(ty), list, count);
         Ok(list)
-    }
-
-    pub(super) fn join(&mut self, procedure: &str, ty: Type, lists: &[Value]) -> Emitted {
-        self.call_lists(procedure, ty, lists)
     }
 
     pub(super) fn slice(&mut self, ty: Type, list: Value, from: Value, to: Value) -> Emitted {
@@ -114,7 +142,7 @@ impl Emitter<'_, '_> {
 
     /// Appends one element, in place if there is room.
     pub(super) fn push(&mut self, ty: Type, list: Value, value: Value) -> Emitted {
-        let length = self.code.load_at(LENGTH, list);
+        let length = self.length(ty, list);
         let capacity = self.code.load_at(CAPACITY, list);
         let has_room = self.code.compare(CompareOp::ULt, length, capacity);
         let (roomy, full) = (self.code.block(&[Type::PTR]), self.code.block(&[]));
@@ -130,7 +158,7 @@ impl Emitter<'_, '_> {
         let element = self.element(ty, list, length);
         self.store(element, value);
         let longer = self.code.binary_with(BinaryOp::Add, length, 1);
-        self.code.store_at(LENGTH, list, longer);
+        self.code.store_at(self.length_of(ty), list, longer);
         Ok(list)
     }
 }

@@ -12,7 +12,7 @@ mod regions;
 
 use std::rc::Rc;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use uncol_ir::{
     Access, Contents, Datum, FuncId, FunctionBuilder, Global, HighOp, Level, Module, Op, Region,
@@ -22,6 +22,7 @@ use uncol_ir::{
 use self::deep::Helper;
 use self::layout::{Shape, machine_type};
 use self::regions::PartRegions;
+use crate::calls::bodies;
 use crate::ownership::Sharing;
 use crate::{LowerError, support};
 
@@ -31,6 +32,10 @@ struct Program<'a> {
     sharing: &'a Sharing,
     /// Without a `dispose` or a `pointer_key` anywhere, a pointer is the plain address of its variable.
     has_cells: bool,
+    /// Whether to spend code and memory on speed.
+    favours_speed: bool,
+    /// The types of list that are appended to in place.
+    grown: EntitySet<Type>,
     regions: PartRegions,
     captures: SecondaryMap<FuncId, Vec<Type>>,
     records: FxHashMap<Type, Rc<Shape>>,
@@ -52,10 +57,15 @@ pub(crate) fn expand(
     module: &mut Module,
     sharing: &Sharing,
     word: WordSize,
+    favours_speed: bool,
 ) -> Result<(), LowerError> {
+    let mut grown = EntitySet::new();
+    grown.extend(bodies(module).flat_map(|(_, body)| function::grown_types(body)));
     let mut program = Program {
         word,
         sharing,
+        favours_speed,
+        grown,
         has_cells: support::module_has(module, |op| {
             matches!(op, Op::High(HighOp::Dispose | HighOp::PointerKey, _))
         }),

@@ -77,6 +77,7 @@ impl Effects {
                 1 << (64 + global.index().wrapping_add((access.offset / 8) as usize) % 64)
             }
             _ if access.region == Region::ANY => RAW,
+            _ if access.region == Region::STEADY_LENGTH => RAW << 1,
             _ if access.region.0 <= Region::FIXED.0 => 2 << access.region.0,
             _ => FIXED << (1 + access.region.0 % 59),
         }

@@ -1,8 +1,8 @@
 //! What each instruction adds to the facts, and how the facts simplify it.
 
 use uncol_ir::{
-    Access, BinaryOp, Callee, CheckedOp, CompareOp, Constant, ConvertOp, HighOp, Inst, Op, Region,
-    Type, UnaryOp, Value,
+    Access, BinaryOp, Callee, CheckedOp, CompareOp, Constant, ConvertOp, HighOp, Inst, Op, Type,
+    UnaryOp, Value,
 };
 
 use super::interval::Interval;
@@ -99,7 +99,7 @@ impl Walk<'_> {
     }
 
     fn load(&mut self, access: Access, address: Value, result: Value) {
-        let is_length = (access.ty, access.region) == (Type::I32, Region::LENGTH);
+        let is_length = access.ty == Type::I32 && access.region.holds_lengths();
         self.facts
             .define(result, if is_length { Interval::LENGTH } else { Interval::of(access.ty) });
         if !access.volatile {
