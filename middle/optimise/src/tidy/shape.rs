@@ -105,8 +105,9 @@ fn blocks_whose_params_are_used_elsewhere(
     let mut has_candidate = false;
     for &block in order {
         let data = &body.blocks[block];
-        let only_jumps = data.insts.is_empty() && matches!(data.terminator, Terminator::Jump(_));
-        if only_jumps && block != Block::ENTRY {
+        // A branch counts too: it becomes a jump once both its edges lead to one place.
+        let may_be_skipped = data.insts.is_empty() && !data.terminator.edges().is_empty();
+        if may_be_skipped && block != Block::ENTRY {
             data.params.iter().for_each(|&param| home[param] = Some(block));
             has_candidate |= !data.params.is_empty();
         }
