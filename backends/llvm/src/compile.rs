@@ -10,7 +10,7 @@ use uncol_ir::{FuncId, Level, Module};
 
 use crate::plan::is_huge;
 use crate::translate::translate;
-use crate::{Effort, Error, Job, Output, Result, Triple, call_table};
+use crate::{Effort, Error, Job, Output, Result, Triple, call_table, least_integer};
 
 /// Compiles verified low IR that has been joined with the host's runtime, where `main` is the
 /// function that the C library starts. A library has none.
@@ -29,6 +29,10 @@ pub fn compile(module: &Module, main: Option<FuncId>, job: &Job) -> Result<Vec<u
     translate(&context, &code, module, main, triple, job)?;
     code.verify()?;
     code.run_passes(passes(job.effort), &machine, pass_options(job.effort))?;
+    if triple.architecture == "x86_64" && job.effort == Effort::Full && job.output != Output::LlvmIr
+    {
+        least_integer::disguise(&context, &code)?;
+    }
 
     let generate = |kind| -> Result<Vec<u8>> {
         Ok(machine.write_to_memory_buffer(&code, kind)?.as_slice().to_vec())

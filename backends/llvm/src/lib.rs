@@ -10,6 +10,8 @@ mod compile;
 mod error;
 mod job;
 #[cfg(feature = "llvm")]
+mod least_integer;
+#[cfg(feature = "llvm")]
 mod plan;
 #[cfg(feature = "llvm")]
 mod translate;

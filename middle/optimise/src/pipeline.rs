@@ -11,7 +11,7 @@ use crate::edit::{with_bodies, with_body};
 use crate::passes::entry_checks::move_entry_checks;
 use crate::passes::finite::merge_finite_checks;
 use crate::passes::globals::remove_idle_globals;
-use crate::passes::inline::{Policy, inline_calls, unroll_recursion};
+use crate::passes::inline::{Policy, inline_base_case, inline_calls, unroll_recursion};
 use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops};
 use crate::passes::no_return::infer_no_return;
 use crate::passes::parameters::remove_parameters;
@@ -102,7 +102,7 @@ pub fn optimise(
     observe("loops", module);
 
     if runs(module, "finite") {
-        merge_finite_checks(module);
+        merge_finite_checks(module, level >= OptLevel::O2);
     }
     observe("finite", module);
 }
@@ -265,10 +265,13 @@ impl Program {
         let mut unrolled = EntitySet::new();
         for id in module.functions.keys().filter(is_common) {
             with_body(module, id, |module, body| {
-                if self.may_grow(module, id)
-                    && runs(module, "unroll")
-                    && unroll_recursion(module, id, body)
-                {
+                if !(self.may_grow(module, id) && self.graph.is_recursive(id)) {
+                    return;
+                }
+                if runs(module, "unroll") && unroll_recursion(module, id, body) {
+                    unrolled.insert(id);
+                }
+                if runs(module, "base_case") && inline_base_case(module, id, body) {
                     unrolled.insert(id);
                 }
             });

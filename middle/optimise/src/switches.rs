@@ -14,6 +14,7 @@ pub const PASSES: &[(&str, &str)] = &[
     ("globals", "drops globals that are only read or only written"),
     ("parameters", "drops parameters that are unused or constant"),
     ("unroll", "inlines a small recursive function into itself"),
+    ("base_case", "runs a recursive function's base case without a call"),
     ("rotate", "moves a loop's test to its bottom"),
     ("hoist", "moves invariant work out of loops"),
     ("peel", "copies the first turn of a loop"),

@@ -77,6 +77,16 @@ impl Emitter<'_, '_> {
         let mixed = self.mix(start, head);
         self.code.store(total, mixed);
         match data {
+            // Texts are the usual keys, so each Char gets the least mixing, and the whole more.
+            ShapeData::List(part) if matches!(self.data(*part), ShapeData::Char) => {
+                self.for_each_element(value, |it, letter, _| {
+                    let so_far = it.code.load(total);
+                    let sum = it.code.binary(BinaryOp::Add, so_far, letter);
+                    let product = it.code.binary_with(BinaryOp::Mul, sum, MULTIPLIER);
+                    it.code.store(total, product);
+                });
+                add(self, head, *part);
+            }
             ShapeData::List(part) => {
                 self.for_each_element(value, |it, element, _| add(it, element, *part))
             }

@@ -3,9 +3,11 @@
 //! A record's last field of its own type is followed in a loop, so that a chain takes no stack.
 
 use indexmap::IndexMap;
-use uncol_ir::{BinaryOp, CompareOp, Edge, FuncId, Function, Signature, Type, TypeData, Value};
+use uncol_ir::{
+    BinaryOp, CompareOp, Edge, FuncId, Function, Region, Signature, Type, TypeData, Value,
+};
 
-use super::layout::TAG;
+use super::layout::{TAG, access};
 use super::{Emitted, Emitter, Variable};
 
 /// The kinds of generated function.
@@ -155,8 +157,13 @@ impl Emitter<'_, '_> {
         }
         match self.code.module.types[ty] {
             TypeData::List(_) => {
-                self.require_same(objects, self.length_of(ty));
-                self.for_each_index(ty, objects[0], no, |this, index| {
+                let length = self.require_same(objects, self.length_of(ty));
+                let is_packed = matches!(self.part(ty, 0), Type::I8 | Type::I16 | Type::I32);
+                let rest = match is_packed && self.program.favours_speed {
+                    true => self.require_same_chunks(ty, objects, length),
+                    false => no,
+                };
+                self.for_each_index(ty, objects[0], rest, |this, index| {
                     let elements = objects.map(|list| this.element(ty, list, index));
                     this.require_equal(elements)
                 })?;
@@ -194,6 +201,28 @@ impl Emitter<'_, '_> {
         let (is_same, no) = (self.code.compare(CompareOp::Eq, left, right), self.code.i32(0));
         self.return_unless(is_same, no);
         left
+    }
+
+    /// Compares two lists of small integers eight bytes at a time. Gives the first index left over.
+    fn require_same_chunks(&mut self, ty: Type, lists: [Value; 2], length: Value) -> Value {
+        let per_chunk = i64::from(8 / self.part(ty, 0).size(self.program.word));
+        let (start, end) =
+            (self.code.i32(0), self.code.binary_with(BinaryOp::And, length, -per_chunk));
+        let (turn, done) = (self.code.block(&[Type::I32]), self.code.block(&[]));
+        self.code.branch(end, Edge::new(turn, &[start]), done);
+        self.code.switch_to(turn);
+        let index = self.code.block_param(turn, 0);
+        let [left, right] = lists.map(|list| {
+            let first = self.element(ty, list, index);
+            self.code.load_at(access(Type::I64, first.offset, Region::ANY), first.base)
+        });
+        let (is_same, no) = (self.code.compare(CompareOp::Eq, left, right), self.code.i32(0));
+        self.return_unless(is_same, no);
+        let next = self.code.binary_with(BinaryOp::Add, index, per_chunk);
+        let goes_on = self.code.compare(CompareOp::SLt, next, end);
+        self.code.branch(goes_on, Edge::new(turn, &[next]), done);
+        self.code.switch_to(done);
+        end
     }
 
     fn require_equal(&mut self, variables: [Variable; 2]) -> Emitted<()> {

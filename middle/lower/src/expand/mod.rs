@@ -2,7 +2,9 @@
 //!
 //! Copies are in place by now, so an aggregate is just the address of its object.
 
+mod columns;
 mod deep;
+mod exposure;
 mod function;
 pub(crate) mod layout;
 mod lists;
@@ -61,6 +63,10 @@ pub(crate) fn expand(
 ) -> Result<(), LowerError> {
     let mut grown = EntitySet::new();
     grown.extend(bodies(module).flat_map(|(_, body)| function::grown_types(body)));
+    let exposed = exposure::exposed_types(module);
+    if favours_speed {
+        columns::spare_row_lengths(module, |ty| grown.contains(ty) || exposed.contains(ty));
+    }
     let mut program = Program {
         word,
         sharing,

@@ -1,4 +1,4 @@
-//! Merges the checks that the doubles of one expression are finite.
+//! Merges the checks that the doubles of one computation are finite.
 //!
 //! A sum, difference or product is finite only if its operands are, so a check of the last result
 //! stands for those before it. Its trap goes to a new handler, which repeats them all in order.
@@ -7,14 +7,14 @@
 use rustc_hash::FxHashMap;
 use uncol_ir::{
     BinaryOp, Block, Body, CompareOp, Constant, ConvertOp, FuncId, Function, FunctionBuilder,
-    Module, Op, Position, Positions, Signature, Terminator, Trap, Type, UnaryOp, Value,
+    Module, Op, Position, Positions, Signature, Site, Terminator, Trap, Type, UnaryOp, Value,
 };
 
 use crate::edit::with_body;
 use crate::tidy;
 
 /// The most checks that become one. Their values all stay live until then.
-const MAX_MERGED: usize = 6;
+const MAX_MERGED: usize = 8;
 
 /// A check that `value` is finite, whose handler takes just that value.
 struct FiniteCheck {
@@ -27,21 +27,20 @@ struct FiniteCheck {
 /// Checks with no other effect between them, of which the last implies the others.
 type Run = Vec<FiniteCheck>;
 
-pub fn merge_finite_checks(module: &mut Module) {
+/// Merging checks `across_lines` takes a handler for each place.
+pub fn merge_finite_checks(module: &mut Module, across_lines: bool) {
     let mut handlers = FxHashMap::default();
     for id in module.functions.keys() {
         with_body(module, id, |module, body| {
             let mut has_changed = false;
             for block in body.blocks.keys() {
-                for run in runs(&module.positions, body, block) {
-                    let (handler, count) = (run[0].handler, run.len());
-                    let entry = handlers.entry((handler, count));
-                    merge(
-                        body,
-                        block,
-                        &run,
-                        *entry.or_insert_with(|| add_handler(module, handler, count)),
-                    );
+                for run in runs(&module.positions, body, block, across_lines) {
+                    let key = (run[0].handler, earlier_sites(&module.positions, &run));
+                    let number = handlers.len();
+                    let add = |(handler, sites): &(_, Vec<_>)| {
+                        add_handler(module, *handler, sites, number)
+                    };
+                    merge(body, block, &run, *handlers.entry(key).or_insert_with_key(add));
                     has_changed = true;
                 }
             }
@@ -50,6 +49,13 @@ pub fn merge_finite_checks(module: &mut Module) {
             }
         });
     }
+}
+
+/// For each check but the last, its site if that is not the last one's.
+fn earlier_sites(positions: &Positions, run: &Run) -> Vec<Option<Site>> {
+    let mut sites = run.iter().map(|check| positions.site(check.position));
+    let last = sites.next_back();
+    sites.map(|site| Some(site).filter(|_| Some(site) != last)).collect()
 }
 
 fn merge(body: &mut Body, block: Block, run: &Run, handler: FuncId) {
@@ -66,7 +72,7 @@ fn merge(body: &mut Body, block: Block, run: &Run, handler: FuncId) {
 }
 
 /// The runs of `block` that have several checks.
-fn runs(positions: &Positions, body: &Body, block: Block) -> Vec<Run> {
+fn runs(positions: &Positions, body: &Body, block: Block, across_lines: bool) -> Vec<Run> {
     let mut definitions = FxHashMap::<Value, &Op>::default();
     let (mut runs, mut open) = (Vec::<Run>::new(), 0);
     for (index, inst) in body.blocks[block].insts.iter().enumerate() {
@@ -79,7 +85,11 @@ fn runs(positions: &Positions, body: &Body, block: Block) -> Vec<Run> {
             let last = FiniteCheck { index, value, handler: trap.handler, position: inst.position };
             let mut run = vec![last];
             while let Some(mut earlier) = (runs.len() > open)
-                .then(|| runs.pop_if(|earlier| can_join(positions, &definitions, earlier, &run)))
+                .then(|| {
+                    runs.pop_if(|earlier| {
+                        can_join(positions, &definitions, [earlier, &run], across_lines)
+                    })
+                })
                 .flatten()
             {
                 earlier.append(&mut run);
@@ -104,12 +114,14 @@ fn may_need_finite_operand(op: &Op) -> bool {
 fn can_join(
     positions: &Positions,
     definitions: &FxHashMap<Value, &Op>,
-    first: &Run,
-    second: &Run,
+    [first, second]: [&Run; 2],
+    across_lines: bool,
 ) -> bool {
     let (Some(earlier), Some(later)) = (first.last(), second.last()) else { return false };
+    // The chain of calls in a report comes from the last check.
     let line = |check: &FiniteCheck| {
-        check.position.map(|at| (positions[at].file, positions[at].line, positions[at].caller))
+        let place = check.position.map(|at| positions[at]);
+        place.map(|at| (at.file, at.caller, Some(at.line).filter(|_| !across_lines)))
     };
     let implies = |check: &FiniteCheck| match definitions.get(&check.value) {
         Some(&&Op::Binary(BinaryOp::FDiv, dividend, _)) => dividend == earlier.value,
@@ -121,28 +133,39 @@ fn can_join(
         && second.iter().any(implies)
 }
 
-/// Adds a handler that passes to `handler` the first of `count` doubles that is not finite.
-fn add_handler(module: &mut Module, handler: FuncId, count: usize) -> FuncId {
-    let name = format!("{}.first_of_{count}", module.functions[handler].name);
+/// Adds a handler that passes to `handler` the first of its doubles that is not finite. It takes
+/// one for each of `sites`, and one more.
+fn add_handler(
+    module: &mut Module,
+    handler: FuncId,
+    sites: &[Option<Site>],
+    number: usize,
+) -> FuncId {
+    let count = sites.len() + 1;
+    let suffix =
+        if sites.iter().any(Option::is_some) { format!(".{number}") } else { String::new() };
+    let name = format!("{}.first_of_{count}{suffix}", module.functions[handler].name);
     let params: Vec<Type> = [Type::I32].into_iter().chain(vec![Type::F64; count]).collect();
     let mut function = Function::new(name, Signature::new(params, None));
     function.attributes.no_return = true;
     let id = module.add_function(function);
 
     let mut code = FunctionBuilder::new(module, id);
-    let report = code.block(&[Type::F64]);
-    for number in 1..count {
+    let report = code.block(&[Type::I32, Type::F64]);
+    for (number, site) in (1..).zip(sites) {
+        let site = site.map_or(code.param(0), |site| code.i32(site.0 as i32));
         let (value, infinity, next) =
             (code.param(number), code.f64(f64::INFINITY), code.block(&[]));
         let size = code.unary(UnaryOp::FAbs, value);
         let is_finite = code.compare(CompareOp::FLt, size, infinity);
-        code.branch(is_finite, next, uncol_ir::Edge::new(report, &[value]));
+        code.branch(is_finite, next, uncol_ir::Edge::new(report, &[site, value]));
         code.switch_to(next);
     }
-    code.jump(report, &[code.param(count)]);
+    code.jump(report, &[code.param(0), code.param(count)]);
     code.switch_to(report);
-    code.call(handler, &[code.param(0), code.block_param(report, 0)]);
+    code.call(handler, &[0, 1].map(|index| code.block_param(report, index)));
     code.terminate(Terminator::Unreachable);
+    tidy(&mut code.body);
     code.finish();
     id
 }

@@ -237,16 +237,19 @@ family! { Float:
     [Load(Bits64, Indexed)] => Element<u64>;
     [Store(Bits64, Indexed)] => SetElement<u64>;
     [Load(Bits64, Based), Load(Bits64, Based)] => Field<u64>, Field<u64>;
-    [Compute(MulF, AB), IfNotSmaller in A, Compute(AddF, AB) in B, IfNotSmaller in A]
-        => Do<op::MulF>, Finite, Do<op::AddF, A, Last>, Finite;
-    [Compute(MulF, AB), IfNotSmaller in A, Compute(SubF, AB) in B, IfNotSmaller in A]
-        => Do<op::MulF>, Finite, Do<op::SubF, A, Last>, Finite;
     [Compute(AddF, AB), IfNotSmaller in A] => Do<op::AddF>, Finite;
     [Compute(AddF, AK), IfNotSmaller in A] => Do<op::AddF, A, K>, Finite;
     [Compute(SubF, AB), IfNotSmaller in A] => Do<op::SubF>, Finite;
     [Compute(MulF, AB), IfNotSmaller in A] => Do<op::MulF>, Finite;
     [Compute(MulF, AK), IfNotSmaller in A] => Do<op::MulF, A, K>, Finite;
     [Compute(DivF, AB), IfNotSmaller in A] => Do<op::DivF>, Finite;
+    [Compute(MulF, AB), Compute(AddF, AB) in B, IfNotSmaller in A]
+        => Do<op::MulF>, Do<op::AddF, A, Last>, Finite;
+    [Compute(MulF, AB), Compute(SubF, AB) in B, IfNotSmaller in A]
+        => Do<op::MulF>, Do<op::SubF, A, Last>, Finite;
+    [Compute(MulF, AB)] => Do<op::MulF>;
+    [Compute(AddF, AB)] => Do<op::AddF>;
+    [Compute(SubF, AB)] => Do<op::SubF>;
     [If(IfNeF, AB)] => Test<op::NeF>;
 }
 

@@ -1,5 +1,6 @@
 //! Replaces calls by the code of their callees. [`policy`] says which.
 
+mod base_case;
 mod policy;
 mod splice;
 
@@ -13,6 +14,8 @@ use crate::edit::size;
 const MAX_UNROLLED_SIZE: usize = 40;
 /// How large that may make it.
 const MAX_SIZE_AFTER_UNROLLING: usize = 100;
+/// The most calls in one function that get a copy of its base case.
+const MAX_BASE_CASES: usize = 16;
 
 /// Inlines into `body`, which is taken out of the function `id`. Tells whether it has changed,
 /// and so is to be tidied.
@@ -28,8 +31,7 @@ pub fn inline_calls(module: &mut Module, policy: &mut Policy, id: FuncId, body: 
 /// Inlines a small function into itself once, which saves the calls of every other level.
 /// Endless recursion still overflows the stack. Tells whether `body` has changed.
 pub fn unroll_recursion(module: &mut Module, id: FuncId, body: &mut Body) -> bool {
-    let is_own = |op: &Op| matches!(op, Op::Call(Callee::Direct(callee), _) if *callee == id);
-    let calls = body.insts().filter(|inst| is_own(&inst.op)).count();
+    let calls = own_calls(id, body);
     let attributes = module.functions[id].attributes;
     if calls == 0
         || attributes.no_return
@@ -42,6 +44,22 @@ pub fn unroll_recursion(module: &mut Module, id: FuncId, body: &mut Body) -> boo
     }
     let original = body.clone();
     replace_calls(body, &mut module.positions, |_, callee, _| (callee == id).then_some(&original))
+}
+
+/// Has a function that calls itself in several places run its base case there, without a call.
+/// Tells whether `body` has changed.
+pub fn inline_base_case(module: &mut Module, id: FuncId, body: &mut Body) -> bool {
+    (2..=MAX_BASE_CASES).contains(&own_calls(id, body))
+        && base_case::base_case(id, body).is_some_and(|code| {
+            replace_calls(body, &mut module.positions, |_, callee, _| {
+                (callee == id).then_some(&code)
+            })
+        })
+}
+
+fn own_calls(id: FuncId, body: &Body) -> usize {
+    let is_own = |op: &Op| matches!(op, Op::Call(Callee::Direct(callee), _) if *callee == id);
+    body.insts().filter(|inst| is_own(&inst.op)).count()
 }
 
 /// Offers `choose` each direct call that is in `body` now, with its block and its number of
