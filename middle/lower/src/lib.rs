@@ -15,7 +15,7 @@ mod support;
 
 use uncol_ir::{Level, Library, Module, Target};
 pub use uncol_optimise::OptLevel;
-use uncol_optimise::{optimise, prune_with_helpers};
+use uncol_optimise::{Knowledge, optimise_knowing, prune_with_helpers};
 
 pub use crate::debug::keep_variables;
 pub use crate::error::LowerError;
@@ -62,7 +62,8 @@ pub fn lower_against(
     // Values become objects, and then bytes.
     let sharing = ownership::place_copies(module);
     stages.passed("copies", module)?;
-    expand::expand(module, &sharing, target.word, target.is_hosted && level >= OptLevel::O2)?;
+    let favours_speed = target.is_hosted && level >= OptLevel::O2;
+    let regions = expand::expand(module, &sharing, target.word, favours_speed)?;
     if level == OptLevel::Os {
         messages::narrow(module, target.word);
     }
@@ -70,7 +71,10 @@ pub fn lower_against(
     let keep = prune_with_helpers(module, |body, op| support::needed_late(op, body, target));
     stages.passed("expand", module)?;
 
-    optimise(module, level, &keep, &mut |stage, module| stages.note(stage, module));
+    let knowledge = Knowledge { regions, affords_versions: favours_speed };
+    optimise_knowing(module, level, &keep, &knowledge, &mut |stage, module| {
+        stages.note(stage, module)
+    });
 
     // What the optimiser is better off not seeing.
     finish::make_resumable(module)?;

@@ -7,22 +7,22 @@ use crate::analysis::attention::Attention;
 use crate::analysis::effects::Effects;
 use crate::analysis::outside::Outside;
 use crate::analysis::waves::waves;
-use crate::edit::{with_bodies, with_body};
+use crate::edit::{bodies, with_bodies, with_body};
 use crate::passes::entry_checks::move_entry_checks;
 use crate::passes::finite::merge_finite_checks;
 use crate::passes::globals::remove_idle_globals;
 use crate::passes::inline::{Policy, inline_base_case, inline_calls, unroll_recursion};
-use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops};
+use crate::passes::loops::{has_loops, hoist_invariants, peel_loops, rotate_loops, version_loops};
 use crate::passes::no_return::infer_no_return;
 use crate::passes::parameters::remove_parameters;
 use crate::passes::prune::prune_functions;
-use crate::passes::ranges::{Findings, Ranges};
+use crate::passes::ranges::{Contents, Findings, Ranges};
 use crate::passes::split::split_objects;
 use crate::passes::tail_loops::make_tail_loops;
 use crate::passes::thread::thread_jumps;
 use crate::switches::runs;
 use crate::tidy::{Surroundings, tidy_within};
-use crate::{CallGraph, prune, tidy};
+use crate::{CallGraph, Regions, prune, tidy};
 
 /// How hard to optimise. Levels compare by their effort for speed, so `Os` lies just below `O2`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -62,6 +62,26 @@ pub fn optimise(
     keep: &[&str],
     observe: &mut dyn FnMut(&str, &Module),
 ) {
+    optimise_knowing(module, level, keep, &Knowledge::default(), observe);
+}
+
+/// What the optimiser cannot see in a module.
+#[derive(Default)]
+pub struct Knowledge {
+    /// What lies in its regions.
+    pub regions: Regions,
+    /// Whether the target has room for loops in two versions, and cheap 64-bit arithmetic.
+    pub affords_versions: bool,
+}
+
+/// As [`optimise`], with more to go on.
+pub fn optimise_knowing(
+    module: &mut Module,
+    level: OptLevel,
+    keep: &[&str],
+    knowledge: &Knowledge,
+    observe: &mut dyn FnMut(&str, &Module),
+) {
     prune(module, keep);
     infer_no_return(module);
     if level == OptLevel::O0 || module.level.word().is_none() {
@@ -93,9 +113,16 @@ pub fn optimise(
     with_bodies(module, untidy.iter(), |module, id, body| program.tidy(module, id, body));
     observe("parameters", module);
 
+    if runs(module, "contents") && runs(module, "ranges") {
+        ranges.contents = Contents::new(&knowledge.regions);
+    }
     program.narrow_top_down(module, &mut ranges);
+    program.complete_contents(module, &mut ranges);
     observe("ranges", module);
 
+    if knowledge.affords_versions && runs(module, "version") {
+        program.version_loops(module, &knowledge.regions);
+    }
     program.reshape_cycles(module, &mut ranges);
     infer_no_return(module);
     prune(module, keep);
@@ -236,6 +263,16 @@ impl Program {
         }
     }
 
+    /// Gathers the stores of the functions that the way down has left out.
+    fn complete_contents(&self, module: &mut Module, ranges: &mut Ranges) {
+        let rest = module.functions.keys().filter(|&id| !self.attention.reaches_checks(id));
+        let found = with_bodies(module, rest, |module, id, body| {
+            ranges.contents.wants_stores_of(body).then(|| ranges.survey(module, id, body))
+        });
+        ranges.record(found);
+        ranges.contents.complete();
+    }
+
     fn narrow(
         &self,
         module: &Module,
@@ -258,6 +295,32 @@ impl Program {
             }
         }
         Some(findings)
+    }
+
+    /// A large program gets versions only in some functions, so that it is not much slower to build.
+    fn version_loops(&self, module: &mut Module, regions: &Regions) {
+        const MAX_TOTAL_SIZE: usize = 8000;
+        let mut total = 0;
+        let chosen: Vec<FuncId> = bodies(module)
+            .filter(|&(id, body)| {
+                self.may_grow(module, id) && !self.attention.is_final(id) && has_loops(body)
+            })
+            .take_while(|(_, body)| {
+                let has_room = total < MAX_TOTAL_SIZE;
+                total += body.size();
+                has_room
+            })
+            .map(|(id, _)| id)
+            .collect();
+        with_bodies(module, chosen, |module, id, body| {
+            if module
+                .level
+                .word()
+                .is_some_and(|word| version_loops(body, &self.effects, regions, word))
+            {
+                self.tidy(module, id, body);
+            }
+        });
     }
 
     fn reshape_cycles(&self, module: &mut Module, ranges: &mut Ranges) {

@@ -86,7 +86,8 @@ impl Emitter<'_, '_> {
         if self.program.sharing.is_unique(variable.ty) {
             let shared = self.load(variable);
             let own = self.copy(variable.ty, shared);
-            self.store(variable, own);
+            // The copy is null only if the original is, so it adds nothing to its region's contents.
+            self.store(Variable { region: Some(Region::ANY), ..variable }, own);
         }
     }
 

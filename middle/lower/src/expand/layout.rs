@@ -7,7 +7,7 @@ use cranelift_entity::EntityRef;
 use uncol_ir::{Access, Datum, HighOp, Region, Type, Types, WordSize};
 
 /// A list starts with its length and its capacity, both `i32`. `rt/common` relies on this.
-pub(crate) const LIST_HEADER: i32 = 8;
+pub(crate) const LIST_HEADER: i32 = uncol_optimise::LIST_HEADER;
 /// How many elements a list has room for.
 pub(crate) const CAPACITY: Access = access(Type::I32, 4, BOOKKEEPING);
 /// A variant's tag.
@@ -39,9 +39,14 @@ pub(crate) fn machine_type(ty: Type, word: WordSize) -> Type {
     }
 }
 
+/// The region of the variables of the high type `ty`.
+pub(crate) fn variables_of(ty: Type) -> Region {
+    Region(FIRST_VARIABLES + ty.index() as u32)
+}
+
 /// An access to a variable of the high type `ty`.
 pub(crate) fn variable(ty: Type, offset: i32, word: WordSize) -> Access {
-    access(machine_type(ty, word), offset, Region(FIRST_VARIABLES + ty.index() as u32))
+    access(machine_type(ty, word), offset, variables_of(ty))
 }
 
 /// The offset of the field of type `ty` that follows so many others in an object of high IR. Each

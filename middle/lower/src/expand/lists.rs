@@ -67,6 +67,7 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn constant_list(&mut self, ty: Type, items: &[i64]) -> Value {
+        self.program.regions.note_constants(ty, items);
         let element = machine_type(self.part(ty, 0), self.program.word);
         let mut data = vec![Datum::Scalars(Type::I32, vec![items.len() as i64; 2])];
         data.extend((!items.is_empty()).then(|| Datum::Scalars(element, items.to_vec())));
@@ -85,8 +86,8 @@ impl Emitter<'_, '_> {
         self.code.store_at(self.length_of(ty), list, length);
         self.code.store_at(CAPACITY, list, capacity);
         for offset in shape.offsets.into_iter().filter(|_| room[0].is_traced()) {
-            let (element, null) = (self.part_at(ty, 0, list, offset), self.code.null(Type::PTR));
-            self.store(element, null);
+            let null = self.code.null(Type::PTR);
+            self.code.store_at(access(Type::PTR, offset, Region::ANY), list, null);
         }
         list
     }

@@ -20,6 +20,7 @@ use uncol_ir::{
     Access, Contents, Datum, FuncId, FunctionBuilder, Global, HighOp, Level, Module, Op, Region,
     Type, Value, WordSize,
 };
+use uncol_optimise::Regions;
 
 use self::deep::Helper;
 use self::layout::{Shape, machine_type};
@@ -54,13 +55,13 @@ struct Emitter<'e, 'a> {
 
 type Emitted<T = Value> = Result<T, LowerError>;
 
-/// Takes `module` from high IR to [`Level::Lowering`].
+/// Takes `module` from high IR to [`Level::Lowering`], and tells what lies in its regions.
 pub(crate) fn expand(
     module: &mut Module,
     sharing: &Sharing,
     word: WordSize,
     favours_speed: bool,
-) -> Result<(), LowerError> {
+) -> Result<Regions, LowerError> {
     let mut grown = EntitySet::new();
     grown.extend(bodies(module).flat_map(|(_, body)| function::grown_types(body)));
     let exposed = exposure::exposed_types(module);
@@ -120,8 +121,7 @@ pub(crate) fn expand(
         Emitter { code: FunctionBuilder::new(module, id), program: &mut program }
             .write_helper(helper, ty)?;
     }
-    module.types = uncol_ir::Types::default();
-    Ok(())
+    Ok(program.regions.describe(&std::mem::take(&mut module.types), &exposed))
 }
 
 impl Emitter<'_, '_> {

@@ -5,9 +5,9 @@
 
 use cranelift_entity::SecondaryMap;
 use uncol_ir::cfg::table;
-use uncol_ir::{Block, Body, ConvertOp, Edge, Inst, Op, Terminator, Type, Value};
+use uncol_ir::{Block, Body, ConvertOp, Inst, Op, Type, Value};
 
-use super::spine;
+use super::{add_preheader, spine};
 use crate::analysis::effects::{Classes, Effects};
 use crate::analysis::flow::Flow;
 use crate::analysis::loops::Loops;
@@ -41,20 +41,10 @@ pub fn hoist_invariants(body: &mut Body, effects: &Effects) {
     }
 }
 
-/// Gives each loop one block through which it is entered, and which leads nowhere else.
 fn add_preheaders(body: &mut Body) {
     let flow = Flow::new(body);
     for header in Loops::new(&flow).headers {
-        let params = body.blocks[header].params.iter();
-        let preheader =
-            body.new_block(&params.map(|&param| body.type_of(param)).collect::<Vec<_>>());
-        let data = &mut body.blocks[preheader];
-        data.terminator = Terminator::Jump(Edge::new(header, &data.params));
-        for &from in flow.predecessors(header).iter().filter(|&&from| !flow.dominates(header, from))
-        {
-            let edges = body.blocks[from].terminator.edges_mut().iter_mut();
-            edges.filter(|edge| edge.block == header).for_each(|edge| edge.block = preheader);
-        }
+        add_preheader(body, &flow, header);
     }
 }
 

@@ -3,11 +3,10 @@
 //! The copy's checks and loads dominate the loop, so tidying then drops from the loop those that
 //! each turn would repeat. Unlike hoisting, this cannot change which error comes first.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashSet;
 use uncol_ir::{Block, Body, Op};
 
-use super::{copy_for_first_turn, spine};
+use super::{copy_for_first_turn, innermost, spine};
 use crate::analysis::effects::{Classes, Effects};
 use crate::analysis::flow::Flow;
 use crate::analysis::loops::Loops;
@@ -23,16 +22,9 @@ pub fn peel_loops(body: &mut Body, effects: &Effects) -> bool {
     let flow = Flow::new(body);
     let loops = Loops::new(&flow);
     let written = effects.of_loops(body, &flow, &loops);
-    let mut members = SecondaryMap::<Block, Vec<Block>>::new();
-    for &block in &flow.preorder {
-        loops.around(block).into_iter().for_each(|header| members[header].push(block));
-    }
-    let mut outer = EntitySet::new();
-    outer.extend(loops.headers.iter().filter_map(|&header| loops.parent(header)));
-
     let mut groups = Vec::new();
-    for &header in loops.headers.iter().filter(|&&header| !outer.contains(header)) {
-        let blocks = std::mem::take(&mut members[header]);
+    for blocks in innermost(&flow, &loops) {
+        let header = blocks[0];
         let size: usize = blocks.iter().map(|&block| block_size(&body.blocks[block])).sum();
         let spine = spine(&flow, &loops, header);
         let saving = saving(body, effects, &blocks, &spine, written[header]);

@@ -1,8 +1,8 @@
 //! What each instruction adds to the facts, and how the facts simplify it.
 
 use uncol_ir::{
-    Access, BinaryOp, Callee, CheckedOp, CompareOp, Constant, ConvertOp, HighOp, Inst, Op, Type,
-    UnaryOp, Value,
+    Access, BinaryOp, Callee, CheckedOp, CompareOp, Constant, ConvertOp, HighOp, Inst, Op, Region,
+    Type, UnaryOp, Value,
 };
 
 use super::interval::Interval;
@@ -22,6 +22,8 @@ pub enum Condition {
     Within(Value, &'static Interval),
     /// Says nothing itself, but is the absolute value of the double.
     Magnitude(Value),
+    /// Says nothing itself, but was loaded from the region.
+    Content(Region),
     Both(Value, Value),
     Either(Value, Value),
 }
@@ -43,7 +45,7 @@ impl Walk<'_> {
                 let Some(interval) = self.call(*callee, args, ty) else { return false };
                 result.into_iter().for_each(|result| self.facts.define(result, interval));
             }
-            (&Op::Store(_, address, _), _) => self.facts.narrow(address, Interval::exactly(1)),
+            (&Op::Store(access, address, value), _) => self.store(access, address, value),
             (op, Some(result)) => {
                 self.facts.define(result, Interval::of(self.body.type_of(result)));
                 self.define(site, op, result);
@@ -100,10 +102,22 @@ impl Walk<'_> {
 
     fn load(&mut self, access: Access, address: Value, result: Value) {
         let is_length = access.ty == Type::I32 && access.region.holds_lengths();
-        self.facts
-            .define(result, if is_length { Interval::LENGTH } else { Interval::of(access.ty) });
+        let known =
+            if is_length { Some(Interval::LENGTH) } else { self.ranges.contents.of(access.region) };
+        self.facts.define(result, known.unwrap_or(Interval::of(access.ty)));
+        self.conditions[result] = Condition::Content(access.region);
         if !access.volatile {
             self.facts.narrow(address, Interval::exactly(1));
+        }
+    }
+
+    fn store(&mut self, access: Access, address: Value, value: Value) {
+        self.facts.narrow(address, Interval::exactly(1));
+        let stays =
+            matches!(self.conditions[value], Condition::Content(from) if from == access.region);
+        if !stays && self.ranges.contents.wants(access.region) {
+            let (given, all) = (self.facts.interval(value), Interval::of(access.ty));
+            self.stored.push((access.region, if given.is_within(all) { given } else { all }));
         }
     }
 
@@ -218,7 +232,7 @@ impl Walk<'_> {
             Callee::Direct(id) if id == self.function => self.recurse(args, ty),
             Callee::Direct(id) => {
                 self.passed.push((id, args.iter().map(|&arg| self.facts.interval(arg)).collect()));
-                Some(self.results[id].unwrap_or(anything))
+                Some(self.ranges.results[id].unwrap_or(anything))
             }
             _ => Some(anything),
         }

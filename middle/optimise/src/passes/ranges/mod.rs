@@ -3,6 +3,7 @@
 //!
 //! Results flow up the call graph, and arguments down.
 
+mod contents;
 mod facts;
 mod floors;
 mod instructions;
@@ -10,9 +11,10 @@ mod interval;
 mod walk;
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use uncol_ir::{Block, Body, FuncId, Module, Op, Terminator, Type, Value};
+use uncol_ir::{Block, Body, FuncId, Module, Op, Region, Terminator, Type, Value};
 
 pub use self::floors::operand_floors;
+pub use self::contents::Contents;
 use self::interval::Interval;
 use self::walk::{Intervals, Walk};
 use crate::edit::aliases::Aliases;
@@ -34,12 +36,14 @@ pub struct Ranges {
     results: SecondaryMap<FuncId, Option<Interval>>,
     /// What the calls that have been seen pass to each function.
     arguments: SecondaryMap<FuncId, Option<Intervals>>,
+    pub contents: Contents,
 }
 
 /// What the analysis of one function tells of calls, for [`Ranges::record`].
 pub struct Findings {
     returned: Option<Interval>,
     passed: Vec<(FuncId, Intervals)>,
+    stored: Vec<(Region, Interval)>,
 }
 
 impl Ranges {
@@ -80,16 +84,20 @@ impl Ranges {
         body: &Body,
         params: Option<&[Interval]>,
     ) -> (Vec<Change>, Findings) {
-        let function = (id, module.functions[id].signature.result);
-        let Walk { changes, passed, returned, .. } =
-            Walk::settle(body, function, params, &self.results);
-        (changes, Findings { returned, passed })
+        let function = &module.functions[id];
+        let result = function.signature.result;
+        let Walk { changes, passed, returned, stored, .. } =
+            Walk::settle(body, (id, result), params, self);
+        let is_new = function.attributes.allocates && result == Some(Type::PTR);
+        let returned = if is_new { Some(Interval::exactly(1)) } else { returned };
+        (changes, Findings { returned, passed, stored })
     }
 
     /// Takes note of what was found in those functions that were analysed.
     pub fn record(&mut self, found: impl IntoIterator<Item = (FuncId, Option<Findings>)>) {
         for (id, findings) in found {
-            let Some(Findings { returned, passed }) = findings else { continue };
+            let Some(Findings { returned, passed, stored }) = findings else { continue };
+            stored.into_iter().for_each(|(region, interval)| self.contents.add(region, interval));
             self.results[id] = returned;
             for (callee, args) in passed {
                 let known = self.arguments[callee].get_or_insert_with(|| args.clone());

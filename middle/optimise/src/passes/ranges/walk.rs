@@ -7,12 +7,12 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 use uncol_ir::cfg::table;
-use uncol_ir::{Block, Body, Edge, FuncId, Terminator, Type, Value};
+use uncol_ir::{Block, Body, Edge, FuncId, Region, Terminator, Type, Value};
 
-use super::Change;
 use super::facts::{Facts, Mark};
 use super::instructions::Condition;
 use super::interval::Interval;
+use super::{Change, Ranges};
 use crate::analysis::flow::Flow;
 
 /// After so many walks nothing is guessed any more, so that one more ends the search.
@@ -37,7 +37,7 @@ struct Guesses {
 pub struct Walk<'a> {
     pub body: &'a Body,
     pub function: FuncId,
-    pub results: &'a SecondaryMap<FuncId, Option<Interval>>,
+    pub ranges: &'a Ranges,
     pub facts: Facts<'a>,
     pub conditions: SecondaryMap<Value, Condition>,
     pub changes: Vec<Change>,
@@ -46,6 +46,8 @@ pub struct Walk<'a> {
     pub returned: Option<Interval>,
     /// The result of each checked operation, and the least values of its operands.
     pub floors: Vec<(Value, [i32; 2])>,
+    /// What it stores to the regions whose contents are being gathered.
+    pub stored: Vec<(Region, Interval)>,
     flow: Flow,
     result_type: Option<Type>,
     /// What other functions pass, if all callers are known.
@@ -66,18 +68,19 @@ impl<'a> Walk<'a> {
         body: &'a Body,
         (function, result_type): (FuncId, Option<Type>),
         params: Option<&'a [Interval]>,
-        results: &'a SecondaryMap<FuncId, Option<Interval>>,
+        ranges: &'a Ranges,
     ) -> Self {
         let mut walk = Self {
             body,
             function,
-            results,
+            ranges,
             facts: Facts::new(body),
             conditions: table(body.values().len()),
             changes: Vec::new(),
             passed: Vec::new(),
             returned: None,
             floors: Vec::new(),
+            stored: Vec::new(),
             flow: Flow::new(body),
             result_type,
             params,
@@ -101,6 +104,7 @@ impl<'a> Walk<'a> {
         self.changes.clear();
         self.passed.clear();
         self.floors.clear();
+        self.stored.clear();
         self.reached.clear();
         self.incoming.values_mut().for_each(|incoming| *incoming = None);
         self.returned = None;

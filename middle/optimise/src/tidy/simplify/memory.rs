@@ -9,7 +9,8 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use smallvec::SmallVec;
 use uncol_ir::cfg::table;
 use uncol_ir::{
-    Access, BinaryOp, Block, Body, Constant, Contents, Datum, Module, Op, Type, Value, WordSize,
+    Access, BinaryOp, Block, Body, Constant, Contents, Datum, Module, Op, Region, Type, Value,
+    WordSize,
 };
 
 use super::{Expr, Origin, Simplifier};
@@ -29,6 +30,8 @@ struct Place {
     index: Option<Value>,
     offset: i32,
     ty: Type,
+    /// That of an address. The payloads of a variant share a place, and must keep their types.
+    region: Option<Region>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -145,8 +148,9 @@ impl Simplifier<'_> {
             Origin::Expr(Expr::Offset(base, index), _) => (base, Some(index)),
             _ => (address, None),
         };
+        let region = (access.ty == Type::PTR).then_some(access.region);
         Some(Cell {
-            place: Place { base, index, offset: access.offset, ty: access.ty },
+            place: Place { base, index, offset: access.offset, ty: access.ty, region },
             class,
             value,
         })
