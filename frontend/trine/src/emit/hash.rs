@@ -1,6 +1,7 @@
 //! `Machine'Hash`, which lets the bundled catalog take keys of any type.
 //!
-//! Values that are `=` hash alike, and on every target.
+//! Values that are `=` hash alike, and on every target. A catalog's `dump` holds its hashes, so
+//! they must stay the same in every release.
 
 use uncol_ir::{BinaryOp, ConvertOp, HighOp, Type, Value};
 
@@ -77,16 +78,6 @@ impl Emitter<'_, '_> {
         let mixed = self.mix(start, head);
         self.code.store(total, mixed);
         match data {
-            // Texts are the usual keys, so each Char gets the least mixing, and the whole more.
-            ShapeData::List(part) if matches!(self.data(*part), ShapeData::Char) => {
-                self.for_each_element(value, |it, letter, _| {
-                    let so_far = it.code.load(total);
-                    let sum = it.code.binary(BinaryOp::Add, so_far, letter);
-                    let product = it.code.binary_with(BinaryOp::Mul, sum, MULTIPLIER);
-                    it.code.store(total, product);
-                });
-                add(self, head, *part);
-            }
             ShapeData::List(part) => {
                 self.for_each_element(value, |it, element, _| add(it, element, *part))
             }
