@@ -76,6 +76,7 @@ fn passes(effort: Effort) -> &'static str {
 fn pass_options(effort: Effort) -> PassBuilderOptions {
     let options = PassBuilderOptions::create();
     options.set_loop_vectorization(effort == Effort::Full);
-    options.set_loop_slp_vectorization(effort == Effort::Full);
+    // A paired load of two fields that were just stored one by one waits for both stores to end.
+    options.set_loop_slp_vectorization(false);
     options
 }

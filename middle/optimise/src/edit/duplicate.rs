@@ -13,7 +13,8 @@ use uncol_ir::{
 
 /// Copies each of `groups`, whose first block must be the only way in. Groups are equal or
 /// disjoint. Edges to a first block stay with the original, unless `choose` gives the number of
-/// a group. The copies are the last blocks, in the order of their originals. `choose` gets the block that the edge comes from, or that block's original.
+/// a group; it gets the block that the edge comes from, or that block's original. The copies are
+/// the last blocks, in the order of their originals.
 pub fn duplicate(
     body: &mut Body,
     groups: &[Vec<Block>],

@@ -26,10 +26,10 @@ pub fn operand_floors(module: &Module) -> FxHashMap<(FuncId, Value), [i32; 2]> {
             let params =
                 ranges.arguments[id].as_deref().filter(|_| outside.has_known_callers(&graph, id));
             let function = (id, module.functions[id].signature.result);
-            let Walk { floors, passed, returned, .. } =
-                Walk::settle(body, function, params, &ranges.results);
+            let Walk { floors, passed, returned, stored, .. } =
+                Walk::settle(body, function, params, &ranges);
             all.extend(floors.into_iter().map(|(result, floors)| ((id, result), floors)));
-            ranges.record([(id, Some(Findings { returned, passed }))]);
+            ranges.record([(id, Some(Findings { returned, passed, stored }))]);
         }
     }
     all

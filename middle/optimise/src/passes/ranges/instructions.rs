@@ -157,6 +157,9 @@ impl Walk<'_> {
         match op {
             BinaryOp::And => self.conditions[result] = Condition::Both(a, b),
             BinaryOp::Or => self.conditions[result] = Condition::Either(a, b),
+            BinaryOp::SRem | BinaryOp::URem => {
+                self.greatest_remainder = self.facts.interval(b).high - 1;
+            }
             _ => {}
         }
         let fits = |exact: &Interval| exact.is_within(Interval::of(self.body.type_of(result)));

@@ -13,8 +13,8 @@ mod walk;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use uncol_ir::{Block, Body, FuncId, Module, Op, Region, Terminator, Type, Value};
 
-pub use self::floors::operand_floors;
 pub use self::contents::Contents;
+pub use self::floors::operand_floors;
 use self::interval::Interval;
 use self::walk::{Intervals, Walk};
 use crate::edit::aliases::Aliases;

@@ -48,6 +48,8 @@ pub struct Walk<'a> {
     pub floors: Vec<(Value, [i32; 2])>,
     /// What it stores to the regions whose contents are being gathered.
     pub stored: Vec<(Region, Interval)>,
+    /// The greatest result that the latest remainder can have, whatever is divided.
+    pub greatest_remainder: i128,
     flow: Flow,
     result_type: Option<Type>,
     /// What other functions pass, if all callers are known.
@@ -81,6 +83,7 @@ impl<'a> Walk<'a> {
             returned: None,
             floors: Vec::new(),
             stored: Vec::new(),
+            greatest_remainder: 0,
             flow: Flow::new(body),
             result_type,
             params,
@@ -108,6 +111,7 @@ impl<'a> Walk<'a> {
         self.reached.clear();
         self.incoming.values_mut().for_each(|incoming| *incoming = None);
         self.returned = None;
+        self.greatest_remainder = 0;
         self.reached.insert(Block::ENTRY);
         for (index, &param) in self.body.params().iter().enumerate() {
             let anything = Interval::of(self.body.type_of(param));
@@ -242,7 +246,13 @@ impl<'a> Walk<'a> {
                 let assumed = self.incoming[param].unwrap_or(interval);
                 // A counter is no boolean, though its first step may look like one.
                 let beyond = interval.shifted(self.facts.step(arg).signum().max(0));
-                let wider = assumed.widened(interval.union(beyond), self.body.type_of(param));
+                let mut wider = assumed.widened(interval.union(beyond), self.body.type_of(param));
+                // What is no counter is often reduced by a modulus in each turn, as a hash is.
+                if self.facts.step(arg) == 0
+                    && assumed.union(interval).high <= self.greatest_remainder
+                {
+                    wider.high = wider.high.min(self.greatest_remainder);
+                }
                 join(&mut self.guesses.carried[param], wider);
                 self.has_guessed_wrong = true;
             }
