@@ -7,6 +7,7 @@
 pub mod chart;
 pub mod experiments;
 pub mod lab;
+pub mod reducer;
 pub mod report;
 pub mod statistics;
 

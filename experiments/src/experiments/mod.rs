@@ -1,6 +1,7 @@
 //! The experiments, a file or a folder each.
 
 mod bootstrap;
+mod combinators;
 mod hanoi;
 mod machines;
 mod macros;
@@ -29,4 +30,5 @@ pub const ALL: &[Experiment] = &[
     tower::EXPERIMENT,
     // Languages compared.
     hanoi::EXPERIMENT,
+    combinators::EXPERIMENT,
 ];

@@ -140,7 +140,7 @@ impl Lab {
     }
 
     /// Runs `program` as bytecode, and expects that output from then on.
-    fn with_first_output(&self, mut program: Program, level: OptLevel) -> Result<Program> {
+    pub fn with_first_output(&self, mut program: Program, level: OptLevel) -> Result<Program> {
         let artefact = self.build(&program, uncol::targets::DEFAULT, level)?;
         let outcome = artefact.run().unchecked()?;
         program.expected = outcome.output.clone();
