@@ -62,9 +62,8 @@ struct Fault {
 }
 
 impl Hunt {
-    /// Tries the program of this seed.
-    pub fn try_seed<S: Subject>(&mut self, seed: u64) -> Result<()> {
-        let program = S::generate(seed);
+    /// Tries the `program` of this `seed`.
+    pub fn try_program(&mut self, seed: u64, program: impl Subject) -> Result<()> {
         let case = program.case().context("the evaluator cannot follow a generated program")?;
         self.tally.count_program(&case);
         let configurations: Vec<Configuration> = (self.samples.iter())
@@ -108,9 +107,11 @@ impl Hunt {
         if let (None, Expectation::Exact { output: wanted, ending }) = (&output, &case.expectation)
         {
             output = Some(wanted.clone());
-            if let Ending::Error(line) = ending {
-                error = Some(format!("{stem}.{}:{line}: \n", case.extension));
-            }
+            error = match ending {
+                Ending::Normal => None,
+                Ending::Error(line) => Some(format!("{stem}.{}:{line}: \n", case.extension)),
+                Ending::SomeError => Some(format!("{stem}.{}:\n", case.extension)),
+            };
         }
 
         let path = self.folder.join(stem).with_extension(case.extension);

@@ -69,7 +69,8 @@ pub fn against_evaluator(
             let is_right = status == FAILURE && message.starts_with(&place);
             wrong_ending(&format!("fail at line {line}")).filter(|_| !is_right)
         }
-        Expectation::Agreement { fails: true } => wrong_ending("fail").filter(|_| status == 0),
+        Expectation::Exact { ending: Ending::SomeError, .. }
+        | Expectation::Agreement { fails: true } => wrong_ending("fail").filter(|_| status == 0),
         Expectation::Safety => None,
         _ if status != 0 || !message.is_empty() => wrong_ending("end normally"),
         Expectation::Interleaved { output: wanted } if sorted(wanted) != sorted(output) => {

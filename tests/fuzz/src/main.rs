@@ -4,9 +4,9 @@
 
 mod configuration;
 mod dice;
+mod functional;
 mod hunt;
 mod judge;
-mod miniml;
 mod shrink;
 mod subject;
 mod trine;
@@ -20,19 +20,17 @@ use anyhow::{Context, Result};
 use clap::Parser;
 
 use self::configuration::Sample;
+use self::functional::Dialect;
 use self::hunt::{Hunt, Tally};
 use self::subject::Subject;
 use self::worker::Runner;
-
-/// One seed in this many gives a MiniML program. It is prime, so that each sample has its share.
-const MINIML_PERIOD: u64 = 7;
 
 const CONFIGURATIONS: &str = "bytecode-O0,bytecode-O2,rv32-virt-O0,rv32-virt-O2,\
     rv32-hifive1-O0/2,rv32-hifive1-O2,bytecode-O1/5,native-O0/20,native-O2/10,\
     rv32-hifive1-Os/2,rv32-virt-Os/3,bytecode-Os/5,\
     bytecode-O2-stress/2,bytecode-O0-stress/3";
 
-/// Hunts for wrong code with random TRINE and MiniML programs
+/// Hunts for wrong code with random programs
 #[derive(Parser)]
 struct Arguments {
     /// The seed of the first program; the others follow it
@@ -44,7 +42,7 @@ struct Arguments {
     /// Try no further program after this many seconds
     #[arg(long)]
     seconds: Option<u64>,
-    /// Only this language [default: MiniML for one seed in seven, else TRINE]
+    /// Only this language [default: of seven seeds, four for TRINE and one for each other]
     #[arg(long)]
     language: Option<Language>,
     /// Where programs run, as TARGET-OLEVEL[-stress]; with /N, only those of every Nth seed
@@ -74,6 +72,29 @@ struct Arguments {
 enum Language {
     Trine,
     Miniml,
+    Minihaskell,
+    Sasl,
+}
+
+impl Language {
+    /// The period is prime, so that each sample has its share of each.
+    fn of(seed: u64) -> Self {
+        match seed % 7 {
+            0 => Self::Miniml,
+            2 => Self::Minihaskell,
+            4 => Self::Sasl,
+            _ => Self::Trine,
+        }
+    }
+
+    fn dialect(self) -> Option<Dialect> {
+        match self {
+            Self::Trine => None,
+            Self::Miniml => Some(Dialect::MiniMl),
+            Self::Minihaskell => Some(Dialect::MiniHaskell),
+            Self::Sasl => Some(Dialect::Sasl),
+        }
+    }
 }
 
 fn main() -> ExitCode {
@@ -113,12 +134,13 @@ fn hunt(arguments: Arguments) -> Result<bool> {
     };
     let start = Instant::now();
     for seed in arguments.seed..arguments.seed.saturating_add(arguments.count) {
-        let usual = if seed % MINIML_PERIOD == 0 { Language::Miniml } else { Language::Trine };
-        match (arguments.language.unwrap_or(usual), arguments.print) {
-            (Language::Trine, true) => print::<trine::Program>(seed)?,
-            (Language::Miniml, true) => print::<miniml::Program>(seed)?,
-            (Language::Trine, false) => hunt.try_seed::<trine::Program>(seed)?,
-            (Language::Miniml, false) => hunt.try_seed::<miniml::Program>(seed)?,
+        let trine = || trine::Program::generate(seed);
+        let functional = |dialect| functional::Program::generate(dialect, seed);
+        match (arguments.language.unwrap_or(Language::of(seed)).dialect(), arguments.print) {
+            (None, true) => print(&trine())?,
+            (None, false) => hunt.try_program(seed, trine())?,
+            (Some(dialect), true) => print(&functional(dialect))?,
+            (Some(dialect), false) => hunt.try_program(seed, functional(dialect))?,
         }
         let is_late = arguments.seconds.is_some_and(|limit| start.elapsed().as_secs() >= limit);
         if is_late || hunt.tally.faults >= arguments.max_differences {
@@ -132,7 +154,7 @@ fn hunt(arguments: Arguments) -> Result<bool> {
     Ok(hunt.tally.faults == 0)
 }
 
-fn print<S: Subject>(seed: u64) -> Result<()> {
-    print!("{}", S::generate(seed).case().context("the evaluator cannot follow it")?.source);
+fn print(program: &impl Subject) -> Result<()> {
+    print!("{}", program.case().context("the evaluator cannot follow it")?.source);
     Ok(())
 }

@@ -39,26 +39,28 @@ pub fn shrink<S: Subject>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::functional::{self, Dialect};
     use crate::subject::Expectation;
-    use crate::{miniml, trine};
+    use crate::trine;
 
     /// The shrunk source of the first program whose run must write `word`.
-    fn smallest_that_writes<S: Subject>(word: &str) -> String {
+    fn smallest_that_writes<S: Subject>(generate: fn(u64) -> S, word: &str) -> String {
         let writes = |case: &Case| matches!(&case.expectation, Expectation::Exact { output, .. } if output.contains(word));
-        let mut programs = (0..).map(S::generate);
+        let mut programs = (0..).map(generate);
         let program = programs.find(|program| writes(&program.case().unwrap())).unwrap();
         shrink(program, usize::MAX, |case| Ok(writes(case))).unwrap().case().unwrap().source
     }
 
     #[test]
     fn a_trine_program_shrinks_to_a_few_lines() {
-        let source = smallest_that_writes::<trine::Program>("List(");
+        let source = smallest_that_writes(trine::Program::generate, "List(");
         assert!(source.lines().count() <= 8, "{source}");
     }
 
     #[test]
     fn a_miniml_program_shrinks_to_one_item() {
-        let source = crate::with_large_stack(|| smallest_that_writes::<miniml::Program>("true"));
+        let generate = |seed| functional::Program::generate(Dialect::MiniMl, seed);
+        let source = crate::with_large_stack(|| smallest_that_writes(generate, "true"));
         assert!(source.ends_with("true ;;\n") && source.lines().count() == 1, "{source}");
     }
 }

@@ -2,12 +2,6 @@
 
 /// A program as a tree.
 pub trait Subject: Clone {
-    /// The extension of its source file.
-    const EXTENSION: &str;
-
-    /// The well-typed, terminating program of this seed.
-    fn generate(seed: u64) -> Self;
-
     /// Its source and what that must do, or `None` if the evaluator cannot tell.
     fn case(&self) -> Option<Case>;
 
@@ -43,6 +37,8 @@ pub enum Ending {
     Normal,
     /// With a run-time error, which is reported at this line.
     Error(usize),
+    /// With a run-time error. A lazy language leaves open which of several comes first.
+    SomeError,
 }
 
 /// Counts down the simplifications of a tree to the one that is wanted.

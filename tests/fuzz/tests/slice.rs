@@ -24,3 +24,9 @@ fn random_trine_programs_do_as_they_must() {
 fn random_miniml_programs_do_as_they_must() {
     hunt("miniml", 12);
 }
+
+#[test]
+fn random_lazy_programs_do_as_they_must() {
+    hunt("minihaskell", 12);
+    hunt("sasl", 12);
+}

@@ -11,10 +11,9 @@ pub use self::tree::Program;
 use crate::dice::Dice;
 use crate::subject::{Case, Subject};
 
-impl Subject for Program {
-    const EXTENSION: &str = "tri";
-
-    fn generate(seed: u64) -> Self {
+impl Program {
+    /// The well-typed, terminating program of this seed.
+    pub fn generate(seed: u64) -> Self {
         let mut dice = Dice::new(seed);
         loop {
             let draft = generate::program(&mut dice);
@@ -23,12 +22,14 @@ impl Subject for Program {
             }
         }
     }
+}
 
+impl Subject for Program {
     fn case(&self) -> Option<Case> {
         let mut program = self.clone();
         let source = print::print_and_number(&mut program);
         let expectation = evaluate::run(&program).expectation()?;
-        Some(Case { extension: Self::EXTENSION, source, expectation })
+        Some(Case { extension: "tri", source, expectation })
     }
 
     fn simplified(&self, number: usize) -> Option<Self> {

@@ -11,6 +11,8 @@ pub const REAL: Type = Type(3);
 pub const UNIT: Type = Type(4);
 pub const TEXT: Type = Type(5);
 pub const VECTOR: Type = Type(6);
+/// A list of vectors, which each program defines first.
+pub const MATRIX: Type = Type(7);
 
 /// The types that every program starts with, in the order of their numbers.
 pub const PREDEFINED: [(&str, Shape); 7] = [

@@ -8,7 +8,7 @@ use crate::trine::tree::Relation::*;
 use crate::trine::tree::*;
 
 /// How a counter runs.
-struct Course {
+pub(super) struct Course {
     start: Expr,
     relation: Relation,
     bound: Expr,
@@ -16,11 +16,11 @@ struct Course {
 }
 
 impl Course {
-    fn up(start: Expr, relation: Relation, bound: Expr, step: i32) -> Self {
+    pub(super) fn up(start: Expr, relation: Relation, bound: Expr, step: i32) -> Self {
         Self { start, relation, bound, step: (Add, step) }
     }
 
-    fn down(start: Expr, relation: Relation, bound: Expr, step: i32) -> Self {
+    pub(super) fn down(start: Expr, relation: Relation, bound: Expr, step: i32) -> Self {
         Self { start, relation, bound, step: (Subtract, step) }
     }
 }
@@ -54,7 +54,7 @@ impl Generator<'_> {
         self.run_course(course, None, |_, _| body)
     }
 
-    fn run_course(
+    pub(super) fn run_course(
         &mut self,
         course: Course,
         also: Option<Expr>,

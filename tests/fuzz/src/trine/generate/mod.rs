@@ -2,6 +2,7 @@
 
 mod conditions;
 mod expression;
+mod kernels;
 mod loops;
 mod place;
 mod procedure;

@@ -12,7 +12,7 @@ impl<'a> Generator<'a> {
     pub(super) fn statements(&mut self, count: usize, nesting: usize) -> Vec<Statement> {
         let when = |condition: bool, weight: usize| if condition { weight } else { 0 };
         let style = &self.style;
-        let forms: [(usize, Form<'a>); 17] = [
+        let forms: [(usize, Form<'a>); 18] = [
             (28, |it, _| it.assignment(1)),
             (7, |it, _| it.assignment(2)),
             (when(style.is_wide, 6), |it, _| it.rotation()),
@@ -29,6 +29,7 @@ impl<'a> Generator<'a> {
             (when(nesting > 0, 8), Self::choice),
             (when(nesting > 0, 2), Self::three_ways),
             (when(nesting > 0, style.loops), Self::counted_loop),
+            (when(nesting > 0, 3), |it, _| it.kernel()),
             (when(nesting > 0, 4), |it, nesting| {
                 let count = it.dice.between(1, 2);
                 Some(vec![it.block(count, |it| it.statements(4, nesting - 1))])

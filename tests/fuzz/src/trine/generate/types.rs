@@ -7,6 +7,7 @@ impl Generator<'_> {
     pub(super) fn define_types(&mut self) {
         let predefined = PREDEFINED.map(|(_, shape)| TypeDefinition { shape, home: None });
         self.program.types.extend(predefined);
+        self.program.types.push(TypeDefinition { shape: Shape::List(VECTOR), home: None });
         self.favourites = vec![INT, INT, VECTOR];
         if self.style.type_groups == 0 {
             self.favourites.extend([INT, INT, INT, BOOL, VECTOR]);

@@ -1,15 +1,19 @@
-//! Drafts a well-typed MiniML program. A function calls itself only with a count that falls.
+//! Drafts a well-typed program. A function calls itself only with a count that falls.
 
-use super::tree::{Expr, Item, Name, Op, Program, Type};
+mod data;
+
+use super::tree::{Dialect, Expr, Item, Name, Op, Program, Type};
 use crate::dice::Dice;
 
 /// Where 64-bit arithmetic wraps, carries between two words, or outgrows an immediate operand.
 const BOUNDARIES: [i64; 8] =
     [i64::MAX, i64::MIN, 1 << 62, 1 << 32, 1 << 31, -(1 << 31), 3_037_000_500, 2048];
 
-pub fn program(dice: &mut Dice) -> Program {
+pub fn program(dialect: Dialect, dice: &mut Dice) -> Program {
     let mut generator = Generator {
-        boundary_share: dice.pick([0, 10, 40]),
+        dialect,
+        failure_share: if dialect.is_lazy() { dice.pick([0, 2, 8]) } else { 0 },
+        boundary_share: dice.pick(if dialect == Dialect::Sasl { [0, 0, 5] } else { [0, 10, 40] }),
         most_parameters: dice.pick([2, 3, 3, 9]),
         dice,
         scope: Vec::new(),
@@ -17,12 +21,15 @@ pub fn program(dice: &mut Dice) -> Program {
         room: 0,
         recursion: None,
     };
-    let count = generator.dice.between(4, 14);
-    Program { items: (0..count).map(|_| generator.item()).collect() }
+    let count = generator.dice.between(4, if dialect.is_lazy() { 22 } else { 14 });
+    Program { dialect, items: (0..count).map(|_| generator.item()).collect() }
 }
 
 struct Generator<'a> {
     dice: &'a mut Dice,
+    dialect: Dialect,
+    /// How many suspended expressions of a hundred fail.
+    failure_share: usize,
     boundary_share: usize,
     most_parameters: usize,
     /// The names in order of definition. One without a type may not be used.
@@ -40,6 +47,7 @@ impl Generator<'_> {
         let ty = match self.dice.between(0, 9) {
             0..=3 => self.function_type(2),
             4 => Type::Bool,
+            5 | 6 if self.dialect.is_lazy() => self.data_type(),
             _ => Type::Int,
         };
         let depth = self.dice.between(2, 5);
@@ -47,29 +55,44 @@ impl Generator<'_> {
             Some(Some(application)) => application,
             _ => self.expression(&ty, depth),
         };
-        let name = (ty.sides().is_some() || self.dice.percent(40)).then(|| self.name());
+        // SASL would print all of an endless list, and its definitions hide none of the others.
+        let name = match (self.dialect, &ty) {
+            (Dialect::Sasl, Type::Int | Type::Bool) if self.dice.percent(80) => None,
+            (Dialect::Sasl, _) => Some(self.fresh_name()),
+            _ => (ty.sides().is_some() || self.dice.percent(40)).then(|| self.name()),
+        };
         self.scope.extend(name.map(|name| (name, Some(ty))));
         Item { name, value }
     }
 
+    fn fresh_name(&mut self) -> Name {
+        self.names += 1;
+        self.names
+    }
+
     /// A new name, or at times one that hides another.
     fn name(&mut self) -> Name {
-        self.names += 1;
+        let fresh = self.fresh_name();
         let hides = self.recursion.is_none() && self.dice.percent(8);
-        self.dice.any(&self.scope).filter(|_| hides).map_or(self.names, |(name, _)| name)
+        self.dice.any(&self.scope).filter(|_| hides).map_or(fresh, |(name, _)| name)
     }
 
     fn some_type(&mut self, depth: usize) -> Type {
         match self.dice.between(0, 9) {
             0..=2 if depth > 0 => self.function_type(depth - 1),
             3 => Type::Bool,
+            4..=6 if self.dialect.is_lazy() => self.data_type(),
             _ => Type::Int,
         }
     }
 
     fn function_type(&mut self, depth: usize) -> Type {
         let most = if depth == 2 { self.most_parameters } else { 2 };
-        let result = if self.dice.percent(85) { Type::Int } else { Type::Bool };
+        let result = match self.dice.percent(85) {
+            true if self.dialect.is_lazy() && self.dice.percent(35) => self.data_type(),
+            true => Type::Int,
+            false => Type::Bool,
+        };
         (0..self.dice.between(1, most))
             .fold(result, |result, _| self.some_type(depth.min(1)).to(&result))
     }
@@ -92,6 +115,7 @@ impl Generator<'_> {
             }
             9 => Some(self.long_loop(ty, inner)),
             10 => Some(self.leaf(ty)),
+            11..=14 if self.dialect.is_lazy() => Some(self.selection(ty, inner)),
             _ => None,
         };
         made.unwrap_or_else(|| match ty {
@@ -104,6 +128,7 @@ impl Generator<'_> {
                 self.counted(ty, Some(6), inner)
             }
             Type::Arrow(..) => self.function(ty, |it, result| it.body(result, inner)),
+            Type::List(_) | Type::Pair(..) => self.construction(ty, inner),
         })
     }
 
@@ -125,7 +150,8 @@ impl Generator<'_> {
             1..=8 => Expr::int(self.dice.pick([-1, 1, 2, 3, 7, -8, 1 << 32, i64::MIN])),
             _ => right.binary('*', Expr::int(2)).binary('-', Expr::int(1)),
         };
-        left.binary(sign, right)
+        let is_remainder = sign == '/' && self.dialect.is_lazy() && self.dice.percent(50);
+        left.binary(if is_remainder { '%' } else { sign }, right)
     }
 
     /// The names that can be used here.
@@ -158,6 +184,7 @@ impl Generator<'_> {
             Type::Int => Expr::int(self.dice.between(0, 15) as i64 - 4),
             Type::Bool => Expr::new(Type::Bool, Op::Bool(self.dice.percent(50)), []),
             Type::Arrow(..) => self.function(ty, Self::small_body),
+            Type::List(_) | Type::Pair(..) => self.construction(ty, 0),
         }
     }
 
@@ -189,7 +216,7 @@ impl Generator<'_> {
     fn saturate(&mut self, mut function: Expr, ty: &Type, depth: usize) -> Expr {
         while let Some((parameter, _)) = function.ty.sides().filter(|_| function.ty != *ty) {
             let depth = self.dice.between(0, depth.min(2));
-            let argument = self.expression(parameter, depth);
+            let argument = self.suspended(parameter, depth);
             function = function.apply(argument);
         }
         function
@@ -219,8 +246,7 @@ impl Generator<'_> {
     /// A function that calls itself while its first parameter, which may have a `limit`, is
     /// positive. Half of these calls are tail calls.
     fn counted(&mut self, ty: &Type, limit: Option<i64>, depth: usize) -> Expr {
-        self.names += 2;
-        let (name, parameter) = (self.names - 1, self.names);
+        let (name, parameter) = (self.fresh_name(), self.fresh_name());
         let count = Expr::new(Type::Int, Op::Name(parameter), []);
         let lower = count.clone().binary('-', Expr::int(1));
         let lower = limit.map_or(lower.clone(), |limit| {

@@ -1,15 +1,31 @@
-//! The tree of a MiniML program.
+//! The tree of a functional program.
 
 use std::rc::Rc;
 
 /// A name, by its number. Names are used again, so that one hides another.
 pub type Name = usize;
 
+/// The language that a tree is printed in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dialect {
+    MiniMl,
+    MiniHaskell,
+    Sasl,
+}
+
+impl Dialect {
+    pub fn is_lazy(self) -> bool {
+        self != Self::MiniMl
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
     Int,
     Bool,
     Arrow(Rc<Type>, Rc<Type>),
+    List(Rc<Type>),
+    Pair(Rc<Type>, Rc<Type>),
 }
 
 impl Type {
@@ -29,7 +45,7 @@ pub enum Op {
     Int(i64),
     Bool(bool),
     Name(Name),
-    /// One of `+ - * / = <`.
+    /// One of `+ - * / % = <`.
     Binary(char),
     If,
     Fun {
@@ -37,6 +53,18 @@ pub enum Op {
         parameter: Name,
     },
     Apply,
+    Nil,
+    Cons,
+    Pair,
+    /// `fst` or `snd`.
+    Half(usize),
+    /// Its operands are the subject and the arms for an empty list and for a cell.
+    Match {
+        head: Name,
+        tail: Name,
+    },
+    /// A value that sees itself.
+    Rec(Name),
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +88,11 @@ impl Expr {
         Self::new(ty, Op::Binary(sign), [self, right])
     }
 
+    pub fn mentions(&self, name: Name) -> bool {
+        matches!(self.op, Op::Name(own) if own == name)
+            || self.operands.iter().any(|operand| operand.mentions(name))
+    }
+
     pub fn apply(self, argument: Self) -> Self {
         let result = self.ty.sides().map_or(Type::Int, |(_, result)| result.clone());
         Self::new(result, Op::Apply, [self, argument])
@@ -75,5 +108,6 @@ pub struct Item {
 
 #[derive(Clone, Debug)]
 pub struct Program {
+    pub dialect: Dialect,
     pub items: Vec<Item>,
 }
