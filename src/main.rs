@@ -8,5 +8,16 @@ mod cli;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    cli::main().into()
+    let status = cli::main();
+    leave_at_once(status);
+    status.into()
+}
+
+/// Spares a short run the allocator's handler, which would return its pages one by one.
+#[allow(unsafe_code)]
+fn leave_at_once(status: u8) {
+    if cfg!(unix) && std::io::Write::flush(&mut std::io::stdout()).is_ok() {
+        // SAFETY: The call takes any status, and nothing is left to write.
+        unsafe { libc::_exit(status.into()) }
+    }
 }
