@@ -17,12 +17,24 @@ fn a_million_levels_are_too_deep() {
     let nest = |open: &str, core| open.repeat(1_000_000) + core + &")".repeat(1_000_000);
     let scratch = folder(&[
         ("p.tri", &format!("write{}", nest("(", "1"))),
-        ("p.miniml", &nest("(", "1")),
         ("p.uir", &format!("uncol-ir 1\nlevel high\nvariable @x: {}", nest("ref(", "i8"))),
     ]);
     assert_refused(&scratch, "p.tri", "limit of 2500 levels");
-    assert_refused(&scratch, "p.miniml", "limit of 2000 levels");
     assert_refused(&scratch, "p.uir", "limit of 64 levels");
+    for (_, extension) in uncol::languages().filter(|it| !["tri", "uir"].contains(&it.1)) {
+        let file = format!("p.{extension}");
+        scratch.write(&file, nest("(", if extension == "comm" { "skip" } else { "1" }));
+        let limit = if ["hof", "ass"].contains(&extension) { 4000 } else { 2000 };
+        assert_refused(&scratch, &file, &format!("limit of {limit} levels"));
+    }
+}
+
+#[test]
+fn inference_is_limited_where_no_type_is_printed() {
+    let doubled = |n| format!("(fun x => {}x{}) ", "d (".repeat(n), ")".repeat(n));
+    let uses = "(fun u => 0) wide + ".repeat(10_000);
+    let source = format!("let d = fun x => x :: [] let wide = {} ;; {uses} 0", doubled(900));
+    assert_refused(&folder(&[("p.poly", &source)]), "p.poly", "limit of 4000000");
 }
 
 #[test]

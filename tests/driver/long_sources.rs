@@ -21,11 +21,11 @@ fn program(definitions: &str, statements: &str) -> String {
 fn long_list() -> String {
     let records = joined(", ", |n| format!("R(x, {n})"));
     program(
-        "Type R = Prod(a, b: Int)  Var all: List(R)  Var i, sum: Int",
+        "Type R = Prod(a, b: Int)  Var all: List(R)  Var i, total: Int",
         &format!(
-            "all, i, sum := List({records}), 0, 0
-             do (i < |all|) and (all.(i).b = i) -> sum, i := sum + all.(i).a * i, i + 1 od
-             write(sum)"
+            "all, i, total := List({records}), 0, 0
+             do (i < |all|) and (all.(i).b = i) -> total, i := total + all.(i).a * i, i + 1 od
+             write(total)"
         ),
     )
 }

@@ -9,6 +9,7 @@ mod inputs;
 mod inspect;
 mod inspect_page;
 mod layering;
+mod laziness;
 mod library;
 mod limits;
 mod long_sources;

@@ -1,4 +1,4 @@
-//! The files in `tests/stored`, which the first release wrote and every later one must open.
+//! The files in `tests/stored`, a sample of each format and version, which every release must open.
 
 use std::fs;
 
@@ -36,6 +36,7 @@ on_targets!(high_ir_runs);
 fn high_ir_runs(target: &str) {
     assert_is_the_stored_program(&run("version-1.high.uir", target));
     run("version-1.closures.uir", target).prints(ANSWER);
+    run("version-2.objects.uir", target).prints("42");
 }
 
 #[test]

@@ -47,6 +47,8 @@ pub fn run() -> Result<()> {
     process::run(gcc.args(strict).arg("-I").arg(root().join("rt/c")).args(with("c".as_ref())))?;
 
     lint_peers(with("pas".as_ref()), with("ml".as_ref()))?;
+    packages::require(&[Package::providing("hlint", "hlint")])?;
+    process::run(Command::new("hlint").args(with("hs".as_ref())))?;
     for (extension, package, words) in CHECKERS {
         packages::require(&[Package::providing(package, words[0])])?;
         with(extension.as_ref()).try_for_each(|file| check_quietly(words, file))?;

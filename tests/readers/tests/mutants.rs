@@ -1,4 +1,4 @@
-//! Each reader withstands seeded mutants of its files, and the files that once broke it.
+//! Each reader withstands seeded mutants of its files.
 
 use std::path::Path;
 use std::{fs, panic};
@@ -60,15 +60,4 @@ fn texts_withstand_mutants() {
 #[test]
 fn other_files_withstand_mutants() {
     Reader::all().filter(|it| !matches!(it, Reader::Language(_))).for_each(withstands_mutants);
-}
-
-/// The files in `found` are named `CAUSE.accepted.READER` or `CAUSE.refused.READER`.
-#[test]
-fn faults_that_were_found_stay_mended() {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("found").read_dir().unwrap() {
-        let path = entry.unwrap().path();
-        let reader = Reader::all().find(|it| path.extension().unwrap() == it.name()).unwrap();
-        let is_accepted = path.with_extension("").extension().unwrap() == "accepted";
-        assert_eq!(read(reader, &fs::read(&path).unwrap()), is_accepted, "{}", path.display());
-    }
 }

@@ -26,7 +26,7 @@ fn what_is_only_passed_down_stays() {
         "dfvar n. n := 1; (fnname t. t + t) (n * 2)",
         "dfvar n. (fn f. f 1) (fn x. n := x); n",
         "dfvar n. (fn fs. fs.1 (fs.2 1)) <fn x. n := x, fn x. x>; n",
-        "dfheap c. (fn d. d := 1) c; c?",
+        "dfheap c. (fn d. (d := 1; 0)) c; c?",
         "df add = fn a b. a + b. add 1 2",
         "dfvar n. inv up = (mod dfvar k. k := 0; export fn (). k := k + 1 end). n := up ()",
     ] {
