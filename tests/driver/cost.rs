@@ -49,3 +49,12 @@ fn an_element_grows_in_place_whatever_its_index() {
         takes_linear_time("skip", &append, "|rows.(0)|, rows.(0, turns)", "10000b");
     }
 }
+
+#[test]
+fn a_value_that_is_kept_in_one_turn_is_copied_once() {
+    let keep = "if i = 2 -> row := rows.(0) fi";
+    let append = "rows.(0) := rows.(0) ++ List(\"c\")";
+    takes_linear_time("skip", &format!("{append} {keep}"), "|row|", "5003");
+    let grow = "chain := Chain(i, chain)  if i = 2 -> old := chain fi";
+    takes_linear_time("skip", grow, "old.n, ' ', chain.n", "2 4999");
+}

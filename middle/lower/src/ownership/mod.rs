@@ -10,7 +10,8 @@
 //!   ([`clobbers`]).
 //! - Storing, returning or embedding a value needs an object of its own. It *moves* if nothing
 //!   looks at its source again, and is copied otherwise ([`moves`]).
-//! - A borrower from before a loop that would prevent a move in every turn is copied instead, once.
+//! - A borrower that would prevent a move in every turn of a loop is copied instead, if it gets its
+//!   value before the loop or only in some turns.
 //!
 //! First, variables that can be named after their frame is gone go to the heap ([`escape`]).
 

@@ -2,6 +2,8 @@
 
 use std::cell::OnceCell;
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 use uncol_ir::{Block, Body, HighOp, Inst, Op, Position, Terminator, Value, Values};
 use uncol_optimise::Loops;
@@ -28,7 +30,7 @@ struct Plan {
 /// The plans for one function.
 pub(super) struct Moves {
     plans: Vec<(Block, Vec<Plan>)>,
-    /// The borrowers from before a loop that alone prevent a move within it.
+    /// The borrowers that alone prevent a move in a loop, and are cheaper to copy.
     pub obstacles: FxHashSet<Value>,
 }
 
@@ -45,6 +47,7 @@ impl Moves {
             lifetimes,
             loans,
             loops: OnceCell::new(),
+            carried: OnceCell::new(),
             borrowers: Vec::new(),
             uses: FxHashMap::default(),
             obstacles: FxHashSet::default(),
@@ -69,6 +72,7 @@ struct Planner<'a> {
     lifetimes: &'a Lifetimes,
     loans: &'a Loans,
     loops: OnceCell<Loops>,
+    carried: OnceCell<FxHashSet<Value>>,
     /// The borrowers defined so far that may still be needed.
     borrowers: Vec<Value>,
     /// How often the present instruction uses each value, not counting the uses that get a copy.
@@ -165,7 +169,7 @@ impl Planner<'_> {
                 && !objects.is_disjoint(sharing.within(self.body.type_of(other)))
         };
         let obstacles: Vec<Value> = self.borrowers.iter().copied().filter(is_lent_to).collect();
-        let is_free = obstacles.iter().all(|&other| self.is_from_before_loop(other, point.block))
+        let is_free = obstacles.iter().all(|&other| self.is_cheaper_to_copy(other, point.block))
             && match place.root {
                 Root::Owner(owner) => !self.is_needed(owner, point),
                 _ => is_given_up(self.context, self.body, self.lifetimes, self.loans, value, point),
@@ -176,10 +180,22 @@ impl Planner<'_> {
         is_free && obstacles.is_empty()
     }
 
-    fn is_from_before_loop(&self, value: Value, block: Block) -> bool {
+    /// Whether `borrower` gets its value before the loop around `block`, or only in some turns.
+    fn is_cheaper_to_copy(&self, borrower: Value, block: Block) -> bool {
         let loops = self.loops.get_or_init(|| Loops::of(self.body));
-        loops.around(block).is_some_and(|header| self.lifetimes.live_in(header).contains(&value))
+        let Some(header) = loops.around(block) else { return false };
+        self.lifetimes.live_in(header).contains(&borrower)
+            || self.carried.get_or_init(|| carried_params(self.body)).contains(&borrower)
     }
+}
+
+/// The parameters of blocks through which a value can go round a loop unchanged.
+fn carried_params(body: &Body) -> FxHashSet<Value> {
+    let edges = body.blocks.values().flat_map(|block| block.terminator.edges());
+    let passed = edges.flat_map(|edge| edge.args.iter().zip(&body.blocks[edge.block].params));
+    let graph = DiGraph::<(), ()>::from_edges(passed.map(|(a, b)| (a.as_u32(), b.as_u32())));
+    let cycles = kosaraju_scc(&graph).into_iter().filter(|cycle| cycle.len() > 1);
+    cycles.flatten().map(|node| Value::from_u32(node.index() as u32)).collect()
 }
 
 fn carry_out(body: &mut Body, block: Block, plans: Vec<Plan>, moved: &mut FxHashMap<Value, Value>) {
