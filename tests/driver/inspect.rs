@@ -327,3 +327,18 @@ fn no_damage_to_an_elf_file_makes_the_reader_panic() {
         assert!((1..300).contains(&refused), "{refused} of 300 were refused");
     }
 }
+
+#[test]
+fn each_form_of_the_report_tells_what_went_to_the_heap() {
+    let scratch = folder(&[("p.hof", "df above = fn limit. fn n. n gr limit. <above 5, 0>")]);
+    scratch.command("inspect p.hof --html p.html");
+    let [text, json] =
+        ["", "--json"].map(|it| scratch.command(&format!("inspect p.hof {it}")).output);
+    for report in [text, json, scratch.read("p.html")] {
+        let report = String::from_utf8(report).unwrap();
+        assert!(
+            report.contains("it can escape through a partial application of `above`"),
+            "{report}"
+        );
+    }
+}

@@ -49,3 +49,11 @@ fn each_level_has_its_combinators() {
         assert!(code.starts_with(words), "{code}");
     }
 }
+
+#[test]
+fn a_forced_suspension_keeps_nothing_alive() {
+    let source = "dfvar i, s. i := 0; s := delay 0;
+        while i less 100000 do (df old = s. s := delay (force old + 1)); force s; i := i + 1 od;
+        force s";
+    folder(&[("p.ass", source)]).command("run p.ass --heap 1M").prints("100000\n");
+}

@@ -45,6 +45,7 @@ impl Display for Page<'_> {
         self.write_sources(f)?;
         self.panes.iter().try_for_each(|pane| pane.write(f, self))?;
         writeln!(f, "</section>\n<section id=\"functions\"><h2>Control flow and frames</h2>")?;
+        self.write_escapes(f)?;
         self.write_functions(f)?;
         writeln!(f, "</section>\n<section id=\"sizes\"><h2>Sizes</h2><div class=\"cards\">")?;
         self.reports
@@ -82,6 +83,23 @@ impl Page<'_> {
             }
         }
         writeln!(f, "</div></article>")
+    }
+
+    fn write_escapes(&self, f: &mut Formatter) -> fmt::Result {
+        let Some((_, report)) = self.reports.iter().find(|(_, it)| !it.escapes.is_empty()) else {
+            return Ok(());
+        };
+        writeln!(f, "<h3>On the heap</h3><ul>")?;
+        for it in &report.escapes {
+            let [variable, frame, reason] =
+                [&it.variable, &it.frame, &it.reason].map(|it| escape(it));
+            let line = it.line;
+            writeln!(
+                f,
+                "<li>Line {line}: <code>{variable}</code>, from the frame of {frame}: {reason}</li>"
+            )?;
+        }
+        writeln!(f, "</ul>")
     }
 
     fn write_functions(&self, f: &mut Formatter) -> fmt::Result {

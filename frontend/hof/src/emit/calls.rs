@@ -4,7 +4,7 @@ use uncol_ir::{self as ir, Callee, CompareOp, Signature, Terminator, Type, Value
 
 use super::objects::{Field, scalar, tag};
 use super::{Emitter, Job, Operand};
-use crate::plan::Form;
+use crate::plan::{AREAS, Form};
 use crate::program::{Argument, Function, Term};
 
 impl Emitter<'_, '_> {
@@ -95,7 +95,10 @@ impl Emitter<'_, '_> {
     pub(super) fn suspension(&mut self, function: Function) -> Value {
         let mut fields =
             vec![self.code_address(Job::Entry(function, 0)), self.code.null(Type::PTR)];
-        fields.extend(self.environment(function));
+        let mut records = self.environment(function);
+        // All have the same size, so that forcing one can clear it.
+        records.resize(AREAS.len(), self.code.null(Type::PTR));
+        fields.extend(records);
         self.allocate(tag::SUSPENSION, &fields)
     }
 

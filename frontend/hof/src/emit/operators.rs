@@ -5,7 +5,7 @@ use uncol_ir::{BinaryOp, CompareOp, Type, Value};
 
 use super::objects::{Field, tag};
 use super::{Emitter, Operand};
-use crate::plan::Form;
+use crate::plan::{AREAS, Form};
 use crate::program::{Binary, Class, Constant, Node, Term, Unary};
 
 impl Emitter<'_, '_> {
@@ -93,6 +93,9 @@ impl Emitter<'_, '_> {
         self.leave(join, &[stored], pending);
         let result = self.call_code(suspension, Vec::new());
         self.store(suspension, Field::RESULT, result);
+        // Otherwise each of a series of suspensions could keep all earlier ones alive.
+        let null = self.code.null(Type::PTR);
+        (0..AREAS.len()).for_each(|index| self.store(suspension, Field::captured(index), null));
         self.leave(join, &[result], join);
         self.code.block_param(join, 0)
     }
