@@ -2,6 +2,7 @@
 
 use crate::syntax::{
     self, Block, Blocks, Comment, ExprKind, Grammar, Item, Label, Level, Lexicon, Parsed, Parser,
+    signs,
 };
 
 pub(super) type Expr<'s> = syntax::Expr<'s, Form<'s>>;
@@ -44,17 +45,14 @@ impl<'s> Grammar<'s> for Boa {
             ";;",
         ],
         comment: Some(Comment::Line("#")),
-        foreign_signs: &[
-            ("(*", COMMENT_FORM),
-            ("//", COMMENT_FORM),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `not b < a`"),
-            (">=", "for `a >= b`, write `not a < b`"),
-            ("!=", "write `<>`"),
-            ("&&", "write `and`"),
-            ("||", "write `or`"),
-            (">", "for `a > b`, write `b < a`"),
-            (":", "Boa has no types, and a field is written `x = 1`"),
+        foreign_signs: [
+            &[
+                ("(*", COMMENT_FORM),
+                ("//", COMMENT_FORM),
+                ("!=", "write `<>`"),
+                (":", "Boa has no types, and a field is written `x = 1`"),
+            ],
+            signs::LOGIC_BY_WORDS,
         ],
     };
     const LEVELS: &'static [Level] = &[
@@ -150,7 +148,10 @@ impl<'s> Blocks<'s> for Boa {
 fn selection<'s>(parser: &mut Parser<'s>) -> Parsed<Option<Expr<'s>>> {
     let first = parser.peek().span;
     let own = if parser.accept("copy").is_some() {
-        Some(Form::Copy(Box::new(parser.nested(Boa::required_atom)?)))
+        let advice = "put a function or a negative number after `copy` in parentheses";
+        let original =
+            parser.nested(Boa::atom)?.ok_or_else(|| parser.expected("a term", advice))?;
+        Some(Form::Copy(Box::new(original)))
     } else if parser.accept("this").is_some() {
         Some(Form::This)
     } else if parser.accept("skip").is_some() {

@@ -4,7 +4,7 @@ use uncol_source::{FileId, Sources, Span};
 
 use crate::MAX_NESTING;
 use crate::syntax::{
-    self, Comment, ExprKind, Grammar, Kind, Label, Level, Lexicon, Parsed, Parser, too_deep,
+    self, Comment, ExprKind, Grammar, Kind, Label, Level, Lexicon, Parsed, Parser, signs, too_deep,
 };
 
 pub(super) type Expr<'s> = syntax::Expr<'s, Not<'s>>;
@@ -52,15 +52,7 @@ impl<'s> Grammar<'s> for Comm {
         ],
         signs: &[":=", "=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%", "(", ")", ";"],
         comment: Some(Comment::Line("#")),
-        foreign_signs: &[
-            ("(*", COMMENT_FORM),
-            ("//", COMMENT_FORM),
-            ("==", "compare with a single `=`"),
-            ("<>", "for `a <> b`, write `not a = b`"),
-            ("!=", "for `a != b`, write `not a = b`"),
-            ("&&", "write `and`"),
-            ("||", "write `or`"),
-        ],
+        foreign_signs: [&[("(*", COMMENT_FORM), ("//", COMMENT_FORM)], signs::LOGIC_BY_WORDS],
     };
     const LEVELS: &'static [Level] = &[
         Level::Run(&["or"]),

@@ -1,7 +1,7 @@
 //! The notation of MiniHaskell, which has written types.
 
 use crate::lazy::{Notation, Structure, Written};
-use crate::syntax::{Comment, Kind, Lexicon, Parsed, Parser};
+use crate::syntax::{Comment, Kind, Lexicon, Parsed, Parser, signs};
 
 const COMMENTS: &str = "a comment starts with `--`";
 const TYPE_ADVICE: &str = "types look like `int`, `bool list`, `int * bool` and `int -> int`";
@@ -19,20 +19,16 @@ impl Notation for MiniHaskell {
             ",", "|", ";;",
         ],
         comment: Some(Comment::Line("--")),
-        foreign_signs: &[
-            ("(*", COMMENTS),
-            ("//", COMMENTS),
-            ("#", COMMENTS),
-            ("\\", Self::FUN_FORM),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `if b < a then false else true`"),
-            (">=", "for `a >= b`, write `if a < b then false else true`"),
-            ("<>", "for `a <> b`, write `if a = b then false else true`"),
-            ("&&", "for `a && b`, write `if a then b else false`"),
-            ("||", "for `a || b`, write `if a then true else b`"),
-            (">", "for `a > b`, write `b < a`"),
-            (";", "an item ends with two semicolons, `;;`"),
-            (".", "the only numbers are integers"),
+        foreign_signs: [
+            &[
+                ("(*", COMMENTS),
+                ("//", COMMENTS),
+                ("#", COMMENTS),
+                ("\\", Self::FUN_FORM),
+                (";", "an item ends with two semicolons, `;;`"),
+                (".", "the only numbers are integers"),
+            ],
+            signs::LOGIC_BY_IF,
         ],
     };
     const FUN_FORM: &'static str = "a function is written `fun x : int => ...`";

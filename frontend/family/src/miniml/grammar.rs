@@ -1,6 +1,6 @@
 //! The syntax of MiniML.
 
-use crate::syntax::{Grammar, Level, Lexicon, Parsed, Parser};
+use crate::syntax::{Grammar, Level, Lexicon, Parsed, Parser, signs};
 use crate::typed::{Form, TypeKind, TypedGrammar};
 
 const NO_COMMENTS: &str = "MiniML has no comments";
@@ -14,22 +14,17 @@ impl<'s> Grammar<'s> for MiniMl {
         words: &["bool", "else", "false", "fun", "if", "int", "is", "let", "then", "true"],
         signs: &["->", ":", "=", "<", "+", "-", "*", "/", "(", ")", ";;"],
         comment: None,
-        foreign_signs: &[
-            ("(*", NO_COMMENTS),
-            ("//", NO_COMMENTS),
-            ("#", NO_COMMENTS),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `if b < a then false else true`"),
-            (">=", "for `a >= b`, write `if a < b then false else true`"),
-            ("<>", "for `a <> b`, write `if a = b then false else true`"),
-            ("!=", "for `a != b`, write `if a = b then false else true`"),
-            ("&&", "for `a && b`, write `if a then b else false`"),
-            ("||", "for `a || b`, write `if a then true else b`"),
-            (">", "for `a > b`, write `b < a`"),
-            ("%", "for `a % b`, write `a - a / b * b`"),
-            (";", "an item ends with two semicolons, `;;`"),
-            (",", "a function takes its arguments one at a time, as in `f a b`"),
-            (".", "the only numbers are integers"),
+        foreign_signs: [
+            &[
+                ("(*", NO_COMMENTS),
+                ("//", NO_COMMENTS),
+                ("#", NO_COMMENTS),
+                ("%", "for `a % b`, write `a - a / b * b`"),
+                (";", "an item ends with two semicolons, `;;`"),
+                (",", "a function takes its arguments one at a time, as in `f a b`"),
+                (".", "the only numbers are integers"),
+            ],
+            signs::LOGIC_BY_IF,
         ],
     };
     const LEVELS: &'static [Level] =

@@ -2,6 +2,7 @@
 
 use crate::syntax::{
     Block, Blocks, Comment, ExprKind, Grammar, Item, Kind, Label, Level, Lexicon, Parsed, Parser,
+    signs,
 };
 use crate::typed::{Expr, Form, Fun, Member, Role, Selector, TypeKind, TypedGrammar};
 
@@ -30,17 +31,12 @@ impl<'s> Grammar<'s> for Ob {
             ";;",
         ],
         comment: Some(Comment::Between("(*", "*)")),
-        foreign_signs: &[
-            ("//", "a comment is written `(* ... *)`"),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `not b < a`"),
-            (">=", "for `a >= b`, write `not a < b`"),
-            ("<>", "for `a <> b`, write `not a = b`"),
-            ("!=", "for `a != b`, write `not a = b`"),
-            ("&&", "write `and`"),
-            ("||", "write `or`"),
-            (">", "for `a > b`, write `b < a`"),
-            ("%", "for `a % b`, write `a - a / b * b`"),
+        foreign_signs: [
+            &[
+                ("//", "a comment is written `(* ... *)`"),
+                ("%", "for `a % b`, write `a - a / b * b`"),
+            ],
+            signs::LOGIC_BY_WORDS,
         ],
     };
     const LEVELS: &'static [Level] = &[

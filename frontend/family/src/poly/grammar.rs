@@ -1,7 +1,7 @@
 //! The notation of Poly, in which no type is written.
 
 use crate::lazy::{Notation, Written};
-use crate::syntax::{Comment, Lexicon, Parsed, Parser};
+use crate::syntax::{Comment, Lexicon, Parsed, Parser, signs};
 
 const COMMENTS: &str = "a comment starts with `#`";
 
@@ -17,20 +17,16 @@ impl Notation for Poly {
             "->", "=>", "::", "=", "<", "+", "-", "*", "/", "%", "(", ")", "[", "]", ",", "|", ";;",
         ],
         comment: Some(Comment::Line("#")),
-        foreign_signs: &[
-            ("(*", COMMENTS),
-            ("//", COMMENTS),
-            ("--", COMMENTS),
-            (":", "types are inferred and never written; a list's cell is made with `::`"),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `if b < a then false else true`"),
-            (">=", "for `a >= b`, write `if a < b then false else true`"),
-            ("<>", "for `a <> b`, write `if a = b then false else true`"),
-            ("&&", "for `a && b`, write `if a then b else false`"),
-            ("||", "for `a || b`, write `if a then true else b`"),
-            (">", "for `a > b`, write `b < a`"),
-            (";", "an item ends with two semicolons, `;;`"),
-            (".", "the only numbers are integers"),
+        foreign_signs: [
+            &[
+                ("(*", COMMENTS),
+                ("//", COMMENTS),
+                ("--", COMMENTS),
+                (":", "types are inferred and never written; a list's cell is made with `::`"),
+                (";", "an item ends with two semicolons, `;;`"),
+                (".", "the only numbers are integers"),
+            ],
+            signs::LOGIC_BY_IF,
         ],
     };
     const FUN_FORM: &'static str = "a function is written `fun x => ...`, with one parameter";

@@ -1,7 +1,7 @@
 //! The syntax of Sub.
 
 use crate::syntax::{
-    Block, Blocks, Comment, ExprKind, Grammar, Item, Label, Level, Lexicon, Parsed, Parser,
+    Block, Blocks, Comment, ExprKind, Grammar, Item, Label, Level, Lexicon, Parsed, Parser, signs,
 };
 use crate::typed::{Expr, Form, Member, Role, Selector, TypeKind, TypedGrammar};
 
@@ -24,20 +24,15 @@ impl<'s> Grammar<'s> for Sub {
         ],
         signs: &["->", ":", "=", "<", "+", "-", "*", "/", "(", ")", "{", "}", ",", ".", ";;"],
         comment: Some(Comment::Line("#")),
-        foreign_signs: &[
-            ("(*", COMMENT_FORM),
-            ("//", COMMENT_FORM),
-            (":=", "fields cannot be assigned: make a new record"),
-            ("==", "compare with a single `=`"),
-            ("<=", "for `a <= b`, write `not b < a`"),
-            (">=", "for `a >= b`, write `not a < b`"),
-            ("<>", "for `a <> b`, write `not a = b`"),
-            ("!=", "for `a != b`, write `not a = b`"),
-            ("&&", "write `and`"),
-            ("||", "write `or`"),
-            (">", "for `a > b`, write `b < a`"),
-            ("%", "for `a % b`, write `a - a / b * b`"),
-            (";", "an item ends with two semicolons, `;;`, and commas separate fields"),
+        foreign_signs: [
+            &[
+                ("(*", COMMENT_FORM),
+                ("//", COMMENT_FORM),
+                (":=", "fields cannot be assigned: make a new record"),
+                ("%", "for `a % b`, write `a - a / b * b`"),
+                (";", "an item ends with two semicolons, `;;`, and commas separate fields"),
+            ],
+            signs::LOGIC_BY_WORDS,
         ],
     };
     const LEVELS: &'static [Level] = &[

@@ -73,7 +73,10 @@ impl Parser<'_> {
             1 => self.peek().kind == Kind::Stray && starts_at(at, sign),
             _ => is_here(sign),
         };
-        self.lexicon.foreign_signs.iter().find(|(sign, _)| applies(sign)).map(|&(_, advice)| advice)
+        let all = self.lexicon.foreign_signs.into_iter().flatten();
+        all.filter(|(sign, _)| !self.lexicon.signs.contains(sign))
+            .find(|(sign, _)| applies(sign))
+            .map(|&(_, advice)| advice)
     }
 
     /// A misspelt keyword passes for a name, so it is sought from the token `start` on.

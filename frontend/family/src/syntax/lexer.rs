@@ -9,8 +9,8 @@ pub(crate) struct Lexicon {
     /// The operators and the punctuation, in any order.
     pub signs: &'static [&'static str],
     pub comment: Option<Comment>,
-    /// Signs of other languages, each before any that it starts with, and what to do without them.
-    pub foreign_signs: &'static [(&'static str, &'static str)],
+    /// Signs of other languages, and what to do without them: its own advice, then its relatives'.
+    pub foreign_signs: [super::signs::Foreign; 2],
 }
 
 #[derive(Clone, Copy)]

@@ -10,6 +10,7 @@ mod grammar;
 mod items;
 mod lexer;
 mod parser;
+pub(crate) mod signs;
 mod tree;
 
 pub(crate) use blocks::{Block, Blocks};
