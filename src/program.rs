@@ -120,6 +120,11 @@ impl Program {
     pub fn emit(&self, target: &dyn Target, form: Emit, level: OptLevel) -> Result<Vec<u8>> {
         self.check_form(target, form)?;
         let module = match form {
+            Emit::Ir if self.is_sandboxed && self.is_from_source() => {
+                let mut module = self.module.clone();
+                uncol_lower::confine(&mut module);
+                Cow::Owned(module)
+            }
             Emit::Ir => Cow::Borrowed(&self.module),
             Emit::Header => return self.header(),
             Emit::Combinators => {

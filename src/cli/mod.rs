@@ -73,11 +73,24 @@ fn build(Build { compile, collector, output, emit, deps, debug }: &Build) -> Res
     let is_printed = output.as_deref() == Some(Path::new("-"));
     let named = output.clone().filter(|_| !is_printed);
     let path = named.unwrap_or_else(|| program.output_name(&*target, *emit));
+    if output.is_none() && *emit == Emit::Exe {
+        spare_source(&path)?;
+    }
     // The rule comes first, since Make would trust a fresh output that had a stale rule.
     if let Some(deps) = deps {
         program.save_dependencies(deps, &path)?;
     }
     if is_printed { print(&bytes) } else { program.save(&path, &bytes, &*target, *emit) }
+}
+
+/// An executable has no extension, so that of `p.tri.tri` would be called `p.tri`.
+fn spare_source(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    if path.exists() && uncol::languages().any(|(_, it)| extension.eq_ignore_ascii_case(it)) {
+        let cause = format!("the output `{}` would overwrite a source", path.display());
+        return Err(Error::usage(cause, "name another file with `-o`"));
+    }
+    Ok(())
 }
 
 fn check(source: &Source) -> Result<()> {

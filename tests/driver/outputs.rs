@@ -125,3 +125,11 @@ fn llvm_ir_passes_the_assembler(target: &str) {
         scratch.run("llvm-as-19", &["p.ll"], b"").prints("");
     }
 }
+
+#[test]
+#[cfg_attr(not(feature = "llvm"), ignore = "needs the feature llvm")]
+fn a_doubled_extension_costs_no_source() {
+    let scratch = folder(&[("p.tri.tri", "write(1)"), ("p.tri", "write(2)")]);
+    scratch.command("build p.tri.tri --target native").stops(2, &["would overwrite a source"]);
+    scratch.command("run p.tri --heap 64MB").prints("2");
+}

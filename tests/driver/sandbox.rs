@@ -120,3 +120,10 @@ fn inspect_quotes_no_file_from_elsewhere() {
     };
     assert_eq!((quotes(""), quotes("--sandbox")), (true, false));
 }
+
+#[test]
+fn high_ir_that_is_built_in_the_sandbox_stays_in_it() {
+    let scratch = folder(&[("p.tri", "system(\"true\")")]);
+    scratch.command("build p.tri --sandbox --emit ir").prints("");
+    scratch.command("run p.uir").fails("", "p.tri:1: the sandbox allows no commands");
+}
