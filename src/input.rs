@@ -63,7 +63,7 @@ impl Input {
         let name = self.name();
         let (module, exports, warnings) = stage::run("frontend", || {
             uncol_ir::whereabouts::note_source(&name, None);
-            (language.translate)(&name, &self.bytes, &mut includes)
+            language.translate(&name, &self.bytes, &mut includes)
         })?;
         Ok(Program {
             path: self.path.clone(),

@@ -1,8 +1,10 @@
 //! The table of languages, each with its way to IR.
 
+use uncol_hof::Language::{Ass, Hof};
 use uncol_ir::Module;
 use uncol_source::{Compiled, Diagnostic, FileId, Loader, Prototype, Sources, Span};
 
+use self::Reader::{Including, Single};
 use crate::{Diagnostics, Error, Result, header};
 
 /// A module, what it exports, and the warnings about its source.
@@ -11,94 +13,48 @@ type Translated = Result<(Module, Vec<Prototype>, Diagnostics)>;
 pub(crate) struct Language {
     pub name: &'static str,
     pub extension: &'static str,
-    /// Takes a file's name and contents.
-    pub translate: fn(&str, &[u8], &mut dyn Loader) -> Translated,
+    reader: Reader,
+}
+
+enum Reader {
+    /// A frontend for programs of one file.
+    Single(fn(&Sources, FileId) -> Compiled),
+    /// One for programs that include others.
+    Including(fn(&mut Sources, FileId, &mut dyn Loader) -> Compiled),
+    Ir,
 }
 
 pub(crate) const ALL: &[Language] = &[
-    Language {
-        name: "TRINE",
-        extension: "tri",
-        translate: |name, bytes, loader| {
-            frontend(name, bytes, |sources, file| uncol_trine::compile(sources, file, loader))
-        },
-    },
-    Language {
-        name: "MiniML",
-        extension: "miniml",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_miniml::compile(sources, file))
-        },
-    },
-    Language {
-        name: "MiniHaskell",
-        extension: "mhs",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::minihaskell::compile(sources, file))
-        },
-    },
-    Language {
-        name: "Poly",
-        extension: "poly",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::poly::compile(sources, file))
-        },
-    },
-    Language {
-        name: "SASL",
-        extension: "sasl",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_sasl::compile(sources, file))
-        },
-    },
-    Language {
-        name: "Comm",
-        extension: "comm",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::comm::compile(sources, file))
-        },
-    },
-    Language {
-        name: "Sub",
-        extension: "sub",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::sub::compile(sources, file))
-        },
-    },
-    Language {
-        name: "Boa",
-        extension: "boa",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::boa::compile(sources, file))
-        },
-    },
-    Language {
-        name: "Ob",
-        extension: "ob",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| uncol_family::ob::compile(sources, file))
-        },
-    },
-    Language {
-        name: "HOF",
-        extension: "hof",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| {
-                uncol_hof::compile(sources, file, uncol_hof::Language::Hof)
-            })
-        },
-    },
-    Language {
-        name: "ASS",
-        extension: "ass",
-        translate: |name, bytes, _| {
-            frontend(name, bytes, |sources, file| {
-                uncol_hof::compile(sources, file, uncol_hof::Language::Ass)
-            })
-        },
-    },
-    Language { name: "IR", extension: "uir", translate: |name, bytes, _| read_ir(name, bytes) },
+    Language::new("TRINE", "tri", Including(uncol_trine::compile)),
+    Language::new("MiniML", "miniml", Single(uncol_miniml::compile)),
+    Language::new("MiniHaskell", "mhs", Single(uncol_family::minihaskell::compile)),
+    Language::new("Poly", "poly", Single(uncol_family::poly::compile)),
+    Language::new("SASL", "sasl", Single(uncol_sasl::compile)),
+    Language::new("Comm", "comm", Single(uncol_family::comm::compile)),
+    Language::new("Sub", "sub", Single(uncol_family::sub::compile)),
+    Language::new("Boa", "boa", Single(uncol_family::boa::compile)),
+    Language::new("Ob", "ob", Single(uncol_family::ob::compile)),
+    Language::new("HOF", "hof", Single(|all, file| uncol_hof::compile(all, file, Hof))),
+    Language::new("ASS", "ass", Single(|all, file| uncol_hof::compile(all, file, Ass))),
+    Language::new("IR", "uir", Reader::Ir),
 ];
+
+impl Language {
+    const fn new(name: &'static str, extension: &'static str, reader: Reader) -> Self {
+        Self { name, extension, reader }
+    }
+
+    /// Translates the file of this `name`, which holds `bytes`.
+    pub fn translate(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader) -> Translated {
+        match self.reader {
+            Single(compile) => frontend(name, bytes, |sources, file| compile(sources, file)),
+            Including(compile) => {
+                frontend(name, bytes, |sources, file| compile(sources, file, loader))
+            }
+            Reader::Ir => read_ir(name, bytes),
+        }
+    }
+}
 
 /// The name and the extension of each language, the IR's own text among them.
 pub fn languages() -> impl Iterator<Item = (&'static str, &'static str)> {

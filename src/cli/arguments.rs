@@ -9,9 +9,15 @@ use uncol::{Emit, Input, OptLevel, Stress};
 const STATUSES: &str = "Exit status: 0 success, 1 the input was refused, \
                         2 bad usage or a missing file or tool, 3 the program failed";
 
-/// A retargetable compiler for TRINE (.tri), MiniML (.miniml) and its own IR (.uir)
+fn after_help() -> String {
+    let languages =
+        uncol::languages().map(|(name, extension)| format!("  .{extension:<8}{name}\n"));
+    format!("Languages:\n{}\n{STATUSES}", languages.collect::<String>())
+}
+
+/// A retargetable compiler: one program, the same output on every target
 #[derive(Parser)]
-#[command(name = "uncol", version, after_help = STATUSES, args_override_self = true)]
+#[command(name = "uncol", version, after_help = after_help(), args_override_self = true)]
 pub enum Command {
     /// Compile a program and run it, or run a .ubc file or an RV32 image
     Run(Run),
@@ -163,9 +169,10 @@ fn stress() -> impl TypedValueParser<Value = Stress> {
 fn size(text: &str) -> Result<u64, &'static str> {
     const MOST: u64 = 1 << 46;
     let upper = text.to_ascii_uppercase();
+    let upper = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
     let scaled = |(unit, shift)| Some((upper.strip_suffix(unit)?, shift));
     let (digits, shift) =
-        [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled).unwrap_or((&upper, 0));
+        [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled).unwrap_or((upper, 0));
     let count: u64 =
         digits.parse().map_err(|_| "write a number of bytes, such as 4096, 16K, 64M or 2G")?;
     if count > MOST >> shift { Err("no machine has that much memory") } else { Ok(count << shift) }
