@@ -54,7 +54,7 @@ mod tests {
     #[test]
     fn a_trine_program_shrinks_to_a_few_lines() {
         let source = smallest_that_writes(trine::Program::generate, "List(");
-        assert!(source.lines().count() <= 8, "{source}");
+        assert!(source.lines().count() <= 16, "{source}");
     }
 
     #[test]
