@@ -20,6 +20,9 @@ pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
     let test = ["test", "--workspace", "--features=llvm", "--no-fail-fast"];
     process::run(toolchain::cargo(&test).args(arguments))?;
     // Once more for the VM, which then asserts all that it otherwise trusts the verifier for.
-    let checked = ["test", "--package=uncol-vm", "--features=checked"];
+    // Optimising its thousands of handlers would take far longer than these tests do.
+    let unoptimised = "--config=profile.dev.package.uncol-vm.opt-level=0";
+    let checked =
+        ["test", "--workspace", "--features=llvm,uncol-vm/checked", "--test=vm", unoptimised];
     if arguments.is_empty() { process::run(&mut toolchain::cargo(&checked)) } else { Ok(()) }
 }
