@@ -8,7 +8,7 @@ const LEFT: f64 = 400.0;
 const TOP: f64 = 56.0;
 const ROW: f64 = 28.0;
 /// The scale runs from 2 to the power of the first to 2 to the power of the last.
-const OCTAVES: [i32; 2] = [-5, 4];
+const OCTAVES: [i32; 2] = [-5, 5];
 
 const PROGRAM: &str = r##"r="4" fill="#2b6cb0" fill-opacity="0.55""##;
 const MEAN: &str = r##"stroke="#1a202c" stroke-width="3""##;

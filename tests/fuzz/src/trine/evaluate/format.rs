@@ -73,12 +73,18 @@ fn shortest(number: f64) -> String {
     if number == 0.0 {
         return "0.0".to_owned();
     }
-    match format!("{number:e}").split_once('e') {
-        Some((digits, exponent)) if !(1e-4..1e16).contains(&number.abs()) => {
-            format!("{}E{exponent}", with_decimal(digits))
-        }
-        _ => with_decimal(&number.to_string()),
+    // Of two shortest forms that are equally near, Rust takes the greater and TRINE the even one.
+    let decimals = |digits: &str| digits.split_once('.').map_or(0, |(_, rest)| rest.len());
+    let choose = |even: String, other| if even.parse() == Ok(number) { even } else { other };
+    if (1e-4..1e16).contains(&number.abs()) {
+        let plain = number.to_string();
+        return with_decimal(&choose(format!("{number:.*}", decimals(&plain)), plain));
     }
+    let scientific = format!("{number:e}");
+    let count = decimals(scientific.split('e').next().unwrap_or_default());
+    let scientific = choose(format!("{number:.count$e}"), scientific);
+    let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
+    format!("{}E{exponent}", with_decimal(digits))
 }
 
 /// The text of `rt(number, decimals, width)`.
