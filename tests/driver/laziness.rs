@@ -57,3 +57,11 @@ fn a_forced_suspension_keeps_nothing_alive() {
         force s";
     folder(&[("p.ass", source)]).command("run p.ass --heap 1M").prints("100000\n");
 }
+
+#[test]
+fn fuel_ends_an_endless_list_at_the_same_place_each_time() {
+    let scratch = folder(&[("p.sasl", "[[n, NL] ; n <- 1...] ?")]);
+    let [first, second] = [(); 2].map(|()| scratch.command("run p.sasl --fuel 20000000"));
+    assert_eq!(first.status, 3);
+    assert!(first.output.len() > 10_000 && first.output == second.output);
+}

@@ -100,7 +100,7 @@ pub enum Effect {
     WriteBool(Box<Expr>),
     /// Writes the byte that an integer from 0 to 255 stands for.
     WriteByte(Box<Expr>),
-    /// Lets what has been written appear, unless that was done very often of late.
+    /// Lets what has been written appear, unless that is a tiny part of all output.
     Publish,
     /// Starts the report of a run-time error. What is written next is its message.
     BeginFailure,
