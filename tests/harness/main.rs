@@ -72,8 +72,11 @@ fn trials(case: Case) -> Vec<Trial> {
     if matches!(case.ending, Ending::Refusal { .. }) {
         routes.push((TARGETS[0], Route::Direct("-O2")));
     } else {
-        for &target in &targets {
-            routes.extend([(target, Route::Direct("-O0")), (target, Route::Direct("-O2"))]);
+        for (index, &target) in targets.iter().enumerate() {
+            // The back ends for processors take most of the time, so one of them does `-O0`.
+            let does_both = index == 0 || index == 1 + lot % 2;
+            routes.extend(does_both.then_some((target, Route::Direct("-O0"))));
+            routes.push((target, Route::Direct("-O2")));
         }
         routes.extend([(TARGETS[0], Route::Printed("ir")), (TARGETS[0], Route::InC)]);
         routes.push((targets[lot % targets.len()], Route::Printed("low-ir")));
