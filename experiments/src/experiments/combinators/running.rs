@@ -9,7 +9,7 @@ use uncol::combinators::Rules;
 use super::{RULES, code_of};
 use crate::cells;
 use crate::chart::{Axis, Bars};
-use crate::lab::{Lab, Program, Run, project};
+use crate::lab::{Lab, Language, Program, Run, project};
 use crate::report::text::{percent, times};
 use crate::report::{Cell, Findings, Table, Verdict};
 use crate::statistics::{Estimate, geometric_mean, ratio};
@@ -17,6 +17,8 @@ use crate::statistics::{Estimate, geometric_mean, ratio};
 /// Each with the `size` at which it is counted. It is timed at the size in its source.
 const PROGRAMS: [(&str, u32); 5] =
     [("calls", 22), ("queens", 7), ("primes", 200), ("hamming", 1), ("sort", 1)];
+
+const SASL: Language = Language { name: "SASL", extension: "sasl" };
 
 const COMPILED: [&str; 2] = ["bytecode", "native"];
 
@@ -38,9 +40,7 @@ pub(super) fn measure(lab: &Lab, findings: &mut Findings) -> Result<()> {
         counted.push(program(lab, name, Some(size))?);
         timed.push(program(lab, name, lab.scale(Some(size), None))?);
     }
-    let is_sasl =
-        |it: &&Program| it.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("sasl"));
-    for own in lab.own_programs().iter().filter(is_sasl) {
+    for own in lab.own_programs().iter().filter(|it| it.is_in(SASL)) {
         counted.push(own.clone());
         timed.push(own.clone());
     }
