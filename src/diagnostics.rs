@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use uncol_source::{Colour, Diagnostic, Sources, Span};
+use uncol_source::{Colour, Diagnostic, SourceFile, Sources, Span};
 
 /// What there is to say about a program's source.
 #[derive(Clone, Debug)]
@@ -13,13 +13,18 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
-    pub(crate) fn new(sources: Sources, list: Vec<Diagnostic>) -> Self {
-        Self { sources: Arc::new(sources), list }
+    pub(crate) fn new(sources: impl Into<Arc<Sources>>, list: Vec<Diagnostic>) -> Self {
+        Self { sources: sources.into(), list }
     }
 
     /// The errors and warnings, in no particular order.
     pub fn list(&self) -> &[Diagnostic] {
         &self.list
+    }
+
+    /// The same in source order, and without repeats.
+    pub fn in_order(&self) -> Vec<&Diagnostic> {
+        uncol_source::in_order(&self.sources, &self.list)
     }
 
     /// The files that their spans refer to.
@@ -41,7 +46,9 @@ impl Diagnostics {
 
     /// The word or sign at `line` and `column` of the file called `name`, if that is a source.
     pub(crate) fn span_at(&self, name: &str, line: u32, column: u32) -> Option<Span> {
-        let (id, file) = self.sources.iter().find(|(_, file)| file.name() == name)?;
+        // At a prompt, each phrase is a source of its own under one name.
+        let has_line = |file: &SourceFile| file.name() == name && file.location(0).line <= line;
+        let (id, file) = self.sources.iter().filter(|(_, file)| has_line(file)).last()?;
         let range = file.line_range(line);
         let text = file.text()[range.clone()].trim_end_matches('\n');
         let rest = text.char_indices().nth(column.saturating_sub(1) as usize);

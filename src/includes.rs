@@ -11,7 +11,7 @@ use crate::input::read_at_most;
 use crate::sandbox::Fence;
 
 /// What the names of bundled files start with.
-const BUNDLED: &str = "<library>/";
+pub(crate) const BUNDLED: &str = "<library>/";
 
 /// The most that a program's includes may read from disk in all.
 const MAX_TOTAL_BYTES: usize = SourceFile::MAX_BYTES;

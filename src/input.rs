@@ -8,24 +8,33 @@ use crate::error::describe;
 use crate::includes::Includes;
 use crate::languages::{self, Language};
 use crate::{
-    Emit, Error, Program, Result, RunOptions, Streams, Target, output, sandbox, stage, targets,
+    Emit, Error, Picture, Program, Result, RunOptions, Streams, Target, output, sandbox, stage,
+    targets,
 };
 
 /// The size of the largest IR file or executable. Sources have a lower limit.
 const MAX_BYTES: usize = 1 << 30;
 
-/// The path and contents of a file. The extension, in any letter case, says what it holds.
+/// The path and contents of a file. The extension, in any letter case, says what it holds. A
+/// script that starts with `#!` and has no known extension is in TRINE.
 #[derive(Clone, Debug)]
 pub struct Input {
     path: PathBuf,
     bytes: Vec<u8>,
+    /// The language that it is said to be in, whatever its extension.
+    language: Option<&'static Language>,
     pub(crate) is_sandboxed: bool,
 }
 
 impl Input {
     /// Contents that need not be on disk. Includes are sought beside `path`.
     pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { path: path.into(), bytes: bytes.into(), is_sandboxed: false }
+        Self { path: path.into(), bytes: bytes.into(), language: None, is_sandboxed: false }
+    }
+
+    /// Says that it is in the language of this name or extension, in any letter case.
+    pub fn in_language(self, name: &str) -> Result<Self> {
+        Ok(Self { language: Some(languages::named(name)?), ..self })
     }
 
     /// Says whether the input is kept in the sandbox. Whatever is then compiled from it or run of it
@@ -39,20 +48,20 @@ impl Input {
     /// Reads a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let too_large =
-            || Error::invalid(format!("`{}` is larger than the limit of 1 GiB", path.display()));
         if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES as u64) {
-            return Err(too_large());
+            return Err(too_large(path));
         }
-        let bytes = read_at_most(path, MAX_BYTES + 1).map_err(|error| {
-            let advice = match error.kind() {
-                ErrorKind::NotFound => "check the spelling, and the folder that you are in",
-                ErrorKind::IsADirectory => "name a file in it",
-                _ => "check that the file is yours to read",
-            };
-            Error::usage(format!("cannot read `{}`: {}", path.display(), describe(&error)), advice)
-        })?;
-        if bytes.len() > MAX_BYTES { Err(too_large()) } else { Ok(Self::new(path, bytes)) }
+        Self::read(path, File::open(path).map_err(|error| unreadable(path, &error))?)
+    }
+
+    /// Reads a stream, which messages call `path`.
+    pub fn read(path: impl AsRef<Path>, stream: impl Read) -> Result<Self> {
+        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        let outcome = stream.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
+        match outcome.map_err(|error| unreadable(path, &error))? {
+            ..=MAX_BYTES => Ok(Self::new(path, bytes)),
+            _ => Err(too_large(path)),
+        }
     }
 
     /// Runs the frontend. Includes are sought beside the including file, then in
@@ -66,13 +75,10 @@ impl Input {
             language.translate(&name, &self.bytes, &mut includes)
         })?;
         Ok(Program {
-            path: self.path.clone(),
-            module,
             exports,
-            warnings,
             files: includes.into_origins(),
-            has_portable_names: false,
             is_sandboxed: self.is_sandboxed,
+            ..Program::new(self.path.clone(), module, warnings)
         })
     }
 
@@ -105,12 +111,24 @@ impl Input {
 
     /// Runs this executable on `target`, and gives its exit status.
     pub fn run(&self, target: &dyn Target, options: &RunOptions, streams: Streams) -> Result<u8> {
+        self.run_drawing(target, options, streams, &Picture::default())
+    }
+
+    /// As [`Self::run`], with a `picture` for the program to draw in.
+    pub fn run_drawing(
+        &self,
+        target: &dyn Target,
+        options: &RunOptions,
+        streams: Streams,
+        picture: &Picture,
+    ) -> Result<u8> {
         if self.is_sandboxed {
             sandbox::admit_compiled(&self.name(), target)?;
         }
         let options =
             RunOptions { sandbox: options.sandbox || self.is_sandboxed, ..options.clone() };
-        target.run(&self.bytes, &options, streams).map_err(|error| error.in_file(&self.name()))
+        let status = target.run_drawing(&self.bytes, &options, streams, picture);
+        status.map_err(|error| error.in_file(&self.name()))
     }
 
     /// Links `objects` for `target`, and replaces the file at `path` with the result.
@@ -136,7 +154,9 @@ impl Input {
     }
 
     pub(crate) fn language(&self) -> Option<&'static Language> {
-        languages::ALL.iter().find(|language| self.has_extension(language.extension))
+        let by_extension = || languages::ALL.iter().find(|it| self.has_extension(it.extension));
+        let of_script = || languages::ALL.first().filter(|_| self.bytes.starts_with(b"#!"));
+        self.language.or_else(by_extension).or_else(of_script)
     }
 
     fn unknown_extension(&self) -> Error {
@@ -147,11 +167,24 @@ impl Input {
         Error::usage(
             format!("the extension of `{}` names no language that uncol knows", self.name()),
             format!(
-                "use {}; `uncol run` also takes a `.ubc` file or an RV32 image",
+                "use {}, or give `--language`; `uncol run` also takes a `.ubc` file or an RV32 image",
                 known.join(", ")
             ),
         )
     }
+}
+
+fn too_large(path: &Path) -> Error {
+    Error::invalid(format!("`{}` is larger than the limit of 1 GiB", path.display()))
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    let advice = match error.kind() {
+        ErrorKind::NotFound => "check the spelling, and the folder that you are in",
+        ErrorKind::IsADirectory => "name a file in it",
+        _ => "check that the file is yours to read",
+    };
+    Error::usage(format!("cannot read `{}`: {}", path.display(), describe(error)), advice)
 }
 
 /// The start of a file, so that a device without an end cannot fill the memory.

@@ -1,8 +1,9 @@
 //! The table of languages, each with its way to IR.
 
+use uncol_family::{boa, comm, minihaskell, miniml, ob, poly, sub};
 use uncol_hof::Language::{Ass, Hof};
 use uncol_ir::Module;
-use uncol_source::{Compiled, Diagnostic, FileId, Loader, Prototype, Sources, Span};
+use uncol_source::{Compiled, Diagnostic, Dialogue, FileId, Loader, Prototype, Sources, Span};
 
 use self::Reader::{Including, Single};
 use crate::{Diagnostics, Error, Result, header};
@@ -10,12 +11,15 @@ use crate::{Diagnostics, Error, Result, header};
 /// A module, what it exports, and the warnings about its source.
 type Translated = Result<(Module, Vec<Prototype>, Diagnostics)>;
 
+#[derive(Debug)]
 pub(crate) struct Language {
     pub name: &'static str,
     pub extension: &'static str,
     reader: Reader,
+    dialogue: Option<fn() -> Box<dyn Dialogue>>,
 }
 
+#[derive(Debug)]
 enum Reader {
     /// A frontend for programs of one file.
     Single(fn(&Sources, FileId) -> Compiled),
@@ -25,15 +29,17 @@ enum Reader {
 }
 
 pub(crate) const ALL: &[Language] = &[
-    Language::new("TRINE", "tri", Including(uncol_trine::compile)),
-    Language::new("MiniML", "miniml", Single(uncol_miniml::compile)),
-    Language::new("MiniHaskell", "mhs", Single(uncol_family::minihaskell::compile)),
-    Language::new("Poly", "poly", Single(uncol_family::poly::compile)),
-    Language::new("SASL", "sasl", Single(uncol_sasl::compile)),
-    Language::new("Comm", "comm", Single(uncol_family::comm::compile)),
-    Language::new("Sub", "sub", Single(uncol_family::sub::compile)),
-    Language::new("Boa", "boa", Single(uncol_family::boa::compile)),
-    Language::new("Ob", "ob", Single(uncol_family::ob::compile)),
+    Language::new("TRINE", "tri", Including(uncol_trine::compile))
+        .with_prompt(uncol_trine::dialogue),
+    Language::new("MiniML", "miniml", Single(uncol_miniml::compile)).with_prompt(miniml::dialogue),
+    Language::new("MiniHaskell", "mhs", Single(minihaskell::compile))
+        .with_prompt(minihaskell::dialogue),
+    Language::new("Poly", "poly", Single(poly::compile)).with_prompt(poly::dialogue),
+    Language::new("SASL", "sasl", Single(uncol_sasl::compile)).with_prompt(uncol_sasl::dialogue),
+    Language::new("Comm", "comm", Single(comm::compile)).with_prompt(comm::dialogue),
+    Language::new("Sub", "sub", Single(sub::compile)).with_prompt(sub::dialogue),
+    Language::new("Boa", "boa", Single(boa::compile)).with_prompt(boa::dialogue),
+    Language::new("Ob", "ob", Single(ob::compile)).with_prompt(ob::dialogue),
     Language::new("HOF", "hof", Single(|all, file| uncol_hof::compile(all, file, Hof))),
     Language::new("ASS", "ass", Single(|all, file| uncol_hof::compile(all, file, Ass))),
     Language::new("IR", "uir", Reader::Ir),
@@ -41,7 +47,19 @@ pub(crate) const ALL: &[Language] = &[
 
 impl Language {
     const fn new(name: &'static str, extension: &'static str, reader: Reader) -> Self {
-        Self { name, extension, reader }
+        Self { name, extension, reader, dialogue: None }
+    }
+
+    const fn with_prompt(self, dialogue: fn() -> Box<dyn Dialogue>) -> Self {
+        Self { dialogue: Some(dialogue), ..self }
+    }
+
+    /// Its frontend for a prompt.
+    pub fn dialogue(&self) -> Result<Box<dyn Dialogue>> {
+        self.dialogue.map(|make| make()).ok_or_else(|| {
+            let others = listed(ALL.iter().filter(|it| it.dialogue.is_some()));
+            Error::usage(format!("{} has no prompt", self.name), format!("choose one of {others}"))
+        })
     }
 
     /// Translates the file of this `name`, which holds `bytes`.
@@ -59,6 +77,20 @@ impl Language {
 /// The name and the extension of each language, the IR's own text among them.
 pub fn languages() -> impl Iterator<Item = (&'static str, &'static str)> {
     ALL.iter().map(|language| (language.name, language.extension))
+}
+
+/// The language of this name or extension, in any letter case.
+pub(crate) fn named(name: &str) -> Result<&'static Language> {
+    let is_it =
+        |it: &&Language| [it.name, it.extension].iter().any(|own| own.eq_ignore_ascii_case(name));
+    ALL.iter().find(is_it).ok_or_else(|| {
+        let advice = format!("choose one of {}", listed(ALL.iter()));
+        Error::usage(format!("there is no language `{name}`"), advice)
+    })
+}
+
+fn listed<'a>(languages: impl Iterator<Item = &'a Language>) -> String {
+    languages.map(|language| language.name.to_lowercase()).collect::<Vec<_>>().join(", ")
 }
 
 fn frontend(

@@ -17,6 +17,15 @@
 //! assert_eq!((status, &output[..]), (0, &b"- : int = 42\n"[..]));
 //! # Ok::<(), uncol::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | compile and run a source | [`Input`], [`Program`], [`targets`], [`RunOptions`], [`Streams`] |
+//! | use the back ends for a language of your own | [`ir`] and [`Program::from_ir`], as `examples/by_hand.rs` does |
+//! | get what a program draws | [`Picture`] and [`Input::run_drawing`] |
+//! | run a program phrase by phrase | [`Session`] |
+//! | see sizes, frames and code | [`inspect`] |
+//! | show what went wrong | [`Error`] and [`Diagnostics`] |
 
 pub mod combinators;
 mod dependencies;
@@ -28,10 +37,13 @@ mod input;
 pub mod inspect;
 mod languages;
 mod linkage;
+pub mod lsp;
 mod options;
 mod output;
+mod picture;
 mod program;
 mod sandbox;
+mod session;
 mod stage;
 mod streams;
 pub mod targets;
@@ -41,11 +53,16 @@ pub use error::{Error, Result};
 pub use input::Input;
 pub use languages::languages;
 pub use options::{Emit, RunOptions};
-pub use output::spare_inputs;
+pub use output::{spare_inputs, user_folder};
+pub use picture::Picture;
 pub use program::Program;
+pub use session::{Phrase, Session, Step};
 pub use stage::stack_bytes;
 pub use streams::Streams;
 pub use targets::Target;
+pub use uncol_canvas::Size;
+/// The intermediate language: its types, its builder and its text form.
+pub use uncol_ir as ir;
 pub use uncol_ir::Stress;
 pub use uncol_optimise::OptLevel;
-pub use uncol_source::Colour;
+pub use uncol_source::{Colour, Ending};

@@ -222,7 +222,7 @@ static void constants_and_data(Loader *l) {
 static void check_calls(Loader *l) {
     static const uint8_t parameters[PRIMITIVE_COUNT] = {
         [READ] = 3,  [WRITE] = 3,     [EXIT] = 1, [COPY] = 3,    [CLEAR] = 2,
-        [CLOSE] = 1, [CALL_SITE] = 1, [OPEN] = 2, [COMMAND] = 1,
+        [CLOSE] = 1, [CALL_SITE] = 1, [OPEN] = 2, [COMMAND] = 1, [CANVAS] = 3,
     };
     const ubc_program *p = l->program;
     for (const Instruction *in = p->code; in < p->code + l->code_count; in++) {

@@ -68,6 +68,7 @@ static int32_t ask_host(Machine *m, uint32_t primitive, const uint32_t *argument
     case COMMAND:
         text = text_at(m, argument[0]);
         return text && host->command ? host->command(host->context, text) : UBC_DENIED;
+    case CANVAS: return UBC_FAILED;
     default: return host->close ? host->close(host->context, stream) : UBC_FAILED;
     }
 }

@@ -1,53 +1,107 @@
 //! The commands and their flags.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser};
-use uncol::{Emit, Input, OptLevel, Stress};
+use clap::{Args, Parser, Subcommand};
+use uncol::{Emit, Input, OptLevel, Size, Stress};
 
-const STATUSES: &str = "Exit status: 0 success, 1 the input was refused, \
-                        2 bad usage or a missing file or tool, 3 the program failed";
-
-fn after_help() -> String {
-    let languages =
-        uncol::languages().map(|(name, extension)| format!("  .{extension:<8}{name}\n"));
-    format!("Languages:\n{}\n{STATUSES}", languages.collect::<String>())
-}
+use super::{examples, report};
 
 /// A retargetable compiler: one program, the same output on every target
 #[derive(Parser)]
-#[command(name = "uncol", version, after_help = after_help(), args_override_self = true)]
+#[command(name = "uncol", version, after_help = examples::overview(), args_override_self = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How errors and warnings are written, on standard error
+    #[arg(long, global = true, value_name = "FORM", default_value = "human", display_order = 100)]
+    pub message_format: report::Format,
+}
+
+#[derive(Subcommand)]
 pub enum Command {
     /// Compile a program and run it, or run a .ubc file or an RV32 image
+    #[command(after_help = examples::RUN)]
     Run(Run),
     /// Compile a program to a file
+    #[command(after_help = examples::BUILD)]
     Build(Build),
     /// Report a program's errors and warnings, and write nothing
+    #[command(after_help = examples::CHECK)]
     Check(Source),
-    /// Link RV32 objects into an image for a board
-    Link(Link),
+    /// Take definitions, statements and expressions one at a time
+    #[command(after_help = examples::REPL)]
+    Repl(Repl),
+    /// Compile programs for several targets, and with --run compare what they do
+    #[command(after_help = examples::CROSS)]
+    Cross(Cross),
     /// Show the sections, sizes, frames and code of a program, a .ubc file or an ELF file
+    #[command(after_help = examples::INSPECT)]
     Inspect(Inspect),
-    /// List the targets
+    /// Link RV32 objects into an image for a board
+    #[command(after_help = examples::LINK)]
+    Link(Link),
+    /// List the targets, and what this machine lacks for each
     Targets,
+    /// Serve an editor, by the Language Server Protocol on the standard streams
+    Lsp {
+        /// Seek included files in this folder too; may be repeated
+        #[arg(short = 'I', value_name = "DIR")]
+        include: Vec<PathBuf>,
+        /// Some editors ask for what is always so
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script with which a shell completes uncol's commands
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = examples::MAN)]
+    Man,
+    /// Draw for a native executable, which starts this itself
+    #[command(hide = true)]
+    Canvas(InheritedWindow),
 }
 
 #[derive(Args)]
 pub struct Source {
-    /// The program; its extension picks the language
+    /// The program, or `-` for standard input; its extension picks the language
     pub file: PathBuf,
+    /// The language, whatever the extension
+    #[arg(long, value_name = "L", required_if_eq("file", "-"))]
+    pub language: Option<String>,
     /// Seek included files in this folder too; may be repeated
     #[arg(short = 'I', value_name = "DIR")]
     pub include: Vec<PathBuf>,
-    /// Allow no files, commands or C, and no includes but from FILE's folder, -I and the library
+    /// Allow no files, commands, graphics or C, and no includes but from FILE's folder, -I and the library
     #[arg(long)]
     pub sandbox: bool,
 }
 
 impl Source {
+    pub fn is_piped(&self) -> bool {
+        self.file == Path::new("-")
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &Path {
+        if self.is_piped() { Path::new("<stdin>") } else { &self.file }
+    }
+
     pub fn load(&self) -> uncol::Result<Input> {
-        Ok(Input::load(&self.file)?.sandboxed(self.sandbox))
+        let input = if self.is_piped() {
+            Input::read(self.name(), io::stdin())?
+        } else {
+            Input::load(&self.file)?
+        };
+        self.language
+            .iter()
+            .try_fold(input.sandboxed(self.sandbox), |it, name| it.in_language(name))
     }
 }
 
@@ -71,27 +125,101 @@ pub struct Collector {
     pub stress: Option<Stress>,
 }
 
-#[derive(Args)]
-pub struct Run {
-    #[command(flatten)]
-    pub compile: Compile,
-    #[command(flatten)]
-    pub collector: Collector,
+#[derive(Args, Clone, Copy)]
+pub struct Limits {
     /// Fix random choice and scheduling, alike on every target
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// Boot a board's image under QEMU, in place of the built-in simulator
-    #[arg(long)]
-    pub qemu: bool,
     /// The most memory for the program's values, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub heap: Option<u64>,
     /// The most memory for its calls, such as 8M
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub stack: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Window {
+    /// Save what the program draws in this .png or .svg file [default: a .png beside the source]
+    #[arg(long, value_name = "OUT")]
+    pub picture: Option<PathBuf>,
+    /// The window's width and height in pixels [default: 600x600]
+    #[arg(long, value_name = "WxH")]
+    pub picture_size: Option<Size>,
+}
+
+/// An executable takes no flags, so its user chooses in the environment.
+#[derive(Args)]
+pub struct InheritedWindow {
+    #[arg(long, env = "UNCOL_PICTURE")]
+    picture: Option<PathBuf>,
+    #[arg(long, env = "UNCOL_PICTURE_SIZE")]
+    picture_size: Option<Size>,
+}
+
+impl From<InheritedWindow> for Window {
+    fn from(InheritedWindow { picture, picture_size }: InheritedWindow) -> Self {
+        Self { picture, picture_size }
+    }
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub compile: Compile,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub window: Window,
+    /// Boot a board's image under QEMU, in place of the built-in simulator
+    #[arg(long)]
+    pub qemu: bool,
     /// Stop the program after N steps, on bytecode or the simulator
     #[arg(long, value_name = "N", conflicts_with = "qemu")]
     pub fuel: Option<u64>,
+    #[command(flatten)]
+    pub collector: Collector,
+}
+
+#[derive(Args)]
+pub struct Repl {
+    /// A file to load first; its extension picks the language
+    pub file: Option<PathBuf>,
+    /// The language [default: trine]
+    #[arg(long, value_name = "L")]
+    pub language: Option<String>,
+    /// Seek included files in this folder too; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub window: Window,
+}
+
+#[derive(Args)]
+pub struct Cross {
+    /// The programs
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// A target to build for; may be repeated [default: bytecode, native and rv32-virt]
+    #[arg(long = "target", value_name = "T")]
+    pub targets: Vec<String>,
+    /// Build for every target
+    #[arg(long, conflicts_with = "targets")]
+    pub all: bool,
+    /// Run each build on what is piped to this command, and compare the results
+    #[arg(long)]
+    pub run: bool,
+    /// The seed of every run
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Where the artefacts go, in a folder for each target
+    #[arg(long, value_name = "DIR", default_value = "cross")]
+    pub out: PathBuf,
+    /// Seek included files in this folder too; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
 }
 
 #[derive(Args)]

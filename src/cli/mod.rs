@@ -1,29 +1,46 @@
 //! Carries out a command with the library.
 
 mod arguments;
+mod build;
+mod cross;
+mod examples;
 mod faults;
 mod inspect;
+mod interrupt;
 mod machine;
+mod manual;
+mod picture;
+mod repl;
 mod report;
+mod run;
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
 
-use clap::Parser;
-use uncol::{Emit, Error, Input, Result, RunOptions, Streams, Target, targets};
+use clap::{CommandFactory, Parser};
+use uncol::targets::{self, Readiness};
+use uncol::{Error, Result};
 
-use self::arguments::{Build, Command, Link, Run, Source};
+use self::arguments::{Arguments, Command, Source};
 
 /// Gives the exit status.
 pub fn main() -> u8 {
     faults::catch();
-    let outcome = match Command::parse() {
-        Command::Run(arguments) => run(&arguments),
-        Command::Build(arguments) => build(&arguments).map(|()| 0),
+    let Arguments { command, message_format } = Arguments::parse_from(words());
+    report::set_format(message_format);
+    let outcome = match command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Build(arguments) => build::build(&arguments).map(|()| 0),
         Command::Check(arguments) => check(&arguments).map(|()| 0),
-        Command::Link(arguments) => link(&arguments).map(|()| 0),
+        Command::Repl(arguments) => repl::run(&arguments).map(|()| 0),
+        Command::Cross(arguments) => cross::run(&arguments),
         Command::Inspect(arguments) => inspect::inspect(&arguments).map(|()| 0),
+        Command::Link(arguments) => build::link(&arguments).map(|()| 0),
         Command::Targets => list_targets().map(|()| 0),
+        Command::Lsp { include, .. } => uncol::lsp::serve(&include),
+        Command::Completions { shell } => print(&manual::completions(shell)).map(|()| 0),
+        Command::Man => manual::page().and_then(|page| print(&page)).map(|()| 0),
+        Command::Canvas(window) => picture::serve(&window.into()).map(|()| 0),
     };
     outcome.unwrap_or_else(|error| {
         report::error(&error);
@@ -31,66 +48,21 @@ pub fn main() -> u8 {
     })
 }
 
-fn run(&Run { ref compile, ref collector, seed, qemu, heap, stack, fuel }: &Run) -> Result<u8> {
-    let options = RunOptions { seed, qemu, heap, stack, fuel, sandbox: compile.source.sandbox };
-    let requested = known_target(compile.target.as_deref())?;
-    let input = compile.source.load()?;
-    if let Some(target) = input.executable_target(requested)? {
-        if collector.stress.is_some() {
-            return Err(Error::compiled_already(
-                &compile.source.file.to_string_lossy(),
-                "--stress",
-            ));
-        }
-        let options = settle(options, &*target)?;
-        return input.run(&*target, &options, Streams::Inherited);
+/// The command's words. For a script that starts with `#!/usr/bin/env uncol`, the system gives only
+/// the script's path, which then stands for `run` of it.
+fn words() -> Vec<OsString> {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let is_script = |path: &OsString| {
+        let mut start = [0; 2];
+        std::path::Path::new(path).is_file()
+            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *b"#!"
+            && Arguments::command().find_subcommand(path).is_none()
+    };
+    if words.get(1).is_some_and(is_script) {
+        words.insert(1, "run".into());
     }
-    let mut program = input.check(&compile.source.include)?;
-    program.set_stress(collector.stress)?;
-    let target = program.target(requested)?;
-    let options = settle(options, &*target)?;
-    // The simulator finds the line where the fuel ends in the DWARF.
-    program.set_debug(fuel.is_some() && target.board().is_some());
-    let executable = program.emit(&*target, Emit::Exe, compile.level)?;
-    report::diagnostics(program.warnings());
-    drop(program);
-    Input::new(&compile.source.file, executable).run(&*target, &options, Streams::Inherited)
-}
-
-fn build(Build { compile, collector, output, emit, deps, debug }: &Build) -> Result<()> {
-    let requested = known_target(compile.target.as_deref())?;
-    let mut program = compile.source.load()?.check(&compile.source.include)?;
-    program.use_portable_names();
-    program.set_debug(*debug);
-    program.set_stress(collector.stress)?;
-    if let Some(board) = requested.and_then(targets::board_file) {
-        program.depend_on(board);
-    }
-    let target = program.target(requested)?;
-    let bytes = program.emit(&*target, *emit, compile.level)?;
-    report::diagnostics(program.warnings());
-
-    let is_printed = output.as_deref() == Some(Path::new("-"));
-    let named = output.clone().filter(|_| !is_printed);
-    let path = named.unwrap_or_else(|| program.output_name(&*target, *emit));
-    if output.is_none() && *emit == Emit::Exe {
-        spare_source(&path)?;
-    }
-    // The rule comes first, since Make would trust a fresh output that had a stale rule.
-    if let Some(deps) = deps {
-        program.save_dependencies(deps, &path)?;
-    }
-    if is_printed { print(&bytes) } else { program.save(&path, &bytes, &*target, *emit) }
-}
-
-/// An executable has no extension, so that of `p.tri.tri` would be called `p.tri`.
-fn spare_source(path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default();
-    if path.exists() && uncol::languages().any(|(_, it)| extension.eq_ignore_ascii_case(it)) {
-        let cause = format!("the output `{}` would overwrite a source", path.display());
-        return Err(Error::usage(cause, "name another file with `-o`"));
-    }
-    Ok(())
+    words
 }
 
 fn check(source: &Source) -> Result<()> {
@@ -98,40 +70,25 @@ fn check(source: &Source) -> Result<()> {
     Ok(())
 }
 
-fn link(Link { objects, target, output, emit }: &Link) -> Result<()> {
-    uncol::spare_inputs(output, targets::board_file(target).as_slice())?;
-    let target = targets::named(target)?;
-    let objects = objects.iter().map(Input::load).collect::<Result<Vec<_>>>()?;
-    if output == Path::new("-") {
-        print(&target.link(&objects, *emit)?)
-    } else {
-        Input::link(&objects, &*target, *emit, output)
-    }
-}
-
+/// Each target has one line, which starts with its name.
 fn list_targets() -> Result<()> {
     let all = targets::all()?;
-    let width = all.iter().map(|target| target.name().len()).max().unwrap_or(0);
-    let lines = all.iter().map(|it| format!("{:width$}  {}\n", it.name(), it.description()));
+    let name = all.iter().map(|target| target.name().len()).max().unwrap_or(0);
+    let what = all.iter().map(|target| target.description().chars().count()).max().unwrap_or(0);
+    let lines = all.iter().map(|target| {
+        let state = match target.readiness() {
+            Readiness::Ready => "ready".to_owned(),
+            Readiness::WithoutQemu(command) => format!("ready; for --qemu: {command}"),
+            Readiness::Lacking(command) => format!("needs: {command}"),
+        };
+        format!("{:name$}  {:what$}  {state}\n", target.name(), target.description())
+    });
     print(lines.collect::<String>().as_bytes())
 }
 
 /// Refuses a wrong name before any work is done, so that errors in the source do not hide it.
 fn known_target(name: Option<&str>) -> Result<Option<&str>> {
     name.map(|name| targets::named(name).map(|_| name)).transpose()
-}
-
-/// Checks that `options` apply to `target`, and fits its default sizes to this machine.
-fn settle(options: RunOptions, target: &dyn Target) -> Result<RunOptions> {
-    if options.qemu && !target.boots_under_qemu() {
-        let cause = format!("`--qemu` does not apply to the target `{}`", target.name());
-        return Err(Error::usage(cause, "choose a board, as with `--target rv32-virt`"));
-    }
-    if options.fuel.is_some() && !target.counts_fuel() {
-        let cause = format!("`--fuel` does not apply to the target `{}`", target.name());
-        return Err(Error::usage(cause, "choose `bytecode` or a board"));
-    }
-    Ok(if target.machine().is_hosted { machine::fit(options) } else { options })
 }
 
 /// Writes to standard output. A reader that has gone wanted no more, which is no error.

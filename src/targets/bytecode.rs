@@ -4,13 +4,13 @@ use uncol_ir::Module;
 use uncol_vm::Settings;
 
 use super::Target;
-use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
+use crate::{Emit, Error, OptLevel, Picture, Result, RunOptions, Streams};
 
 pub(super) fn targets() -> Result<Vec<Box<dyn Target>>> {
     Ok(vec![Box::new(Bytecode)])
 }
 
-struct Bytecode;
+pub(crate) struct Bytecode;
 
 impl Target for Bytecode {
     fn name(&self) -> &str {
@@ -54,24 +54,41 @@ impl Target for Bytecode {
     }
 
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
+        self.run_drawing(executable, options, streams, &Picture::default())
+    }
+
+    fn run_drawing(
+        &self,
+        executable: &[u8],
+        options: &RunOptions,
+        streams: Streams<'_>,
+        picture: &Picture,
+    ) -> Result<u8> {
         let program = uncol_bytecode::decode(executable).map_err(Error::invalid)?;
         let program = uncol_bytecode::verify(program).map_err(Error::invalid)?;
-        let usual = Settings::default();
-        let settings = Settings {
-            seed: options.seed,
-            heap: options.heap.unwrap_or(usual.heap),
-            stack: options.stack.unwrap_or(usual.stack),
-            fuel: options.fuel,
-            sandbox: options.sandbox,
-        };
-        uncol_vm::run(&program, &settings, streams.into()).map_err(|error| match error {
-            uncol_vm::Error::Reserve(_) => {
-                Error::usage(error, "raise the limit on address space (`ulimit -v`)")
-            }
-            uncol_vm::Error::TooLarge(_) => {
-                Error::usage(error, "give a smaller `--heap` or `--stack`")
-            }
-            _ => Error::invalid(error),
-        })
+        let canvas = |frame: &[u8]| picture.answer(frame);
+        uncol_vm::run_drawing(&program, &settings(options), streams.into(), &canvas)
+            .map_err(failure)
+    }
+}
+
+pub(crate) fn settings(options: &RunOptions) -> Settings {
+    let usual = Settings::default();
+    Settings {
+        seed: options.seed,
+        heap: options.heap.unwrap_or(usual.heap),
+        stack: options.stack.unwrap_or(usual.stack),
+        fuel: options.fuel,
+        sandbox: options.sandbox,
+    }
+}
+
+pub(crate) fn failure(error: uncol_vm::Error) -> Error {
+    match error {
+        uncol_vm::Error::Reserve(_) => {
+            Error::usage(error, "raise the limit on address space (`ulimit -v`)")
+        }
+        uncol_vm::Error::TooLarge(_) => Error::usage(error, "give a smaller `--heap` or `--stack`"),
+        _ => Error::invalid(error),
     }
 }

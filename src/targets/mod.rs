@@ -2,7 +2,8 @@
 //!
 //! A module here joins one back end to its runtime and to whatever runs its output.
 
-mod bytecode;
+pub(crate) mod bytecode;
+mod child;
 mod native;
 mod rv32;
 
@@ -12,7 +13,7 @@ use uncol_ir::{Library, Module};
 use uncol_lower::LowerError;
 
 pub(crate) use self::native::find_program;
-use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
+use crate::{Emit, Error, Input, OptLevel, Picture, Result, RunOptions, Streams};
 
 /// Gives the targets of one back end.
 type Family = fn() -> Result<Vec<Box<dyn Target>>>;
@@ -24,6 +25,17 @@ const FAMILIES: &[Family] = &[bytecode::targets, native::host, rv32::targets, na
 /// The target of a program that asks for none.
 pub const DEFAULT: &str = "bytecode";
 
+/// Whether this machine has the tools for a target, and else the command that installs them on Debian.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Readiness {
+    /// It has all.
+    Ready,
+    /// It lacks only what [`RunOptions::qemu`] needs.
+    WithoutQemu(String),
+    /// It cannot build for the target, or cannot run the result.
+    Lacking(String),
+}
+
 /// A machine that programs can be compiled for and run on.
 pub trait Target: Send + Sync {
     /// The name that `--target` takes.
@@ -31,6 +43,11 @@ pub trait Target: Send + Sync {
 
     /// A few words on what it is.
     fn description(&self) -> &str;
+
+    /// Whether this machine has the tools for it.
+    fn readiness(&self) -> Readiness {
+        Readiness::Ready
+    }
 
     /// What the middle must know of the machine.
     fn machine(&self) -> uncol_ir::Target;
@@ -88,6 +105,17 @@ pub trait Target: Send + Sync {
 
     /// Runs an executable, which may be damaged, and gives the program's exit status.
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8>;
+
+    /// As [`Self::run`], with a picture for the program to draw in, if this target has graphics.
+    fn run_drawing(
+        &self,
+        executable: &[u8],
+        options: &RunOptions,
+        streams: Streams<'_>,
+        _: &Picture,
+    ) -> Result<u8> {
+        self.run(executable, options, streams)
+    }
 }
 
 /// Every target.
@@ -140,6 +168,10 @@ pub(crate) fn lower(
     let mut libraries: Vec<&dyn Library> = vec![&runtime];
     libraries.extend(own.iter().map(|module| module as &dyn Library));
     Ok(uncol_lower::lower_against(program, &libraries, &target.machine(), level, observe))
+}
+
+fn install(packages: &[&str]) -> String {
+    format!("sudo apt-get install {}", packages.join(" "))
 }
 
 /// The error for a file that was made for another machine than the `requested` one.

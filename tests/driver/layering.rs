@@ -15,6 +15,7 @@ const MAY_LINK: &[(&str, &[&str])] = &[
     ("backends/inspect", &["middle/ir", "backends"]),
     ("backends", &["middle/ir"]),
     ("rt/embed", &["frontend", "middle"]),
+    ("rt/canvas", &[]),
     ("rt/vm", &["middle/ir", "backends/bytecode"]),
     ("rt/bare", &["middle/ir", "backends/rv32"]),
     ("rt/simulator", &["middle/ir", "backends/rv32", "rt/bare"]),

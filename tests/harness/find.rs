@@ -45,8 +45,8 @@ fn relative(path: &Path, base: &Path) -> String {
 
 /// Adds the programs under `folder`, named by their paths from `base`.
 fn in_folder(folder: &Path, base: &Path, cases: &mut Vec<Case>) {
-    if folder.ends_with("examples/boards") {
-        // These drive pins, which `runtime/devices.rs` watches.
+    if folder.ends_with("examples/boards") || folder.ends_with("examples/pictures") {
+        // These drive pins and draw, which `runtime/devices.rs` and `driver/pictures.rs` watch.
         return;
     }
     let (mut programs, mut expectations, mut companions) = (Vec::new(), Vec::new(), Vec::new());

@@ -7,16 +7,8 @@ use anyhow::Result;
 use crate::packages::{self, LLVM};
 use crate::toolchain::Toolchain;
 
-#[derive(clap::Args)]
-#[command(disable_help_flag = true)]
-pub struct Arguments {
-    /// The file and the flags of `uncol inspect`
-    #[arg(allow_hyphen_values = true)]
-    arguments: Vec<OsString>,
-}
-
 /// Ends this process with the command's own status, after its own message.
-pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
+pub fn run(arguments: &[OsString]) -> Result<()> {
     packages::provide(&packages::of_target("native"));
     let toolchain = Toolchain::build(LLVM.is_present())?;
     let status = toolchain.uncol().arg("inspect").args(arguments).status()?;

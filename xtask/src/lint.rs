@@ -58,7 +58,10 @@ pub fn run() -> Result<()> {
     eslint.env("NODE_PATH", "/usr/share/nodejs").args(["--format=unix", "--max-warnings=0"]);
     process::run(eslint.args(with("js".as_ref())))?;
     let typed = "--noEmit --allowJs --checkJs --strict --target es2018 --lib es2018,dom";
-    process::run(Command::new("tsc").args(typed.split(' ')).args(with("js".as_ref())))?;
+    let product = with("js".as_ref()).filter(|file| !file.starts_with(root().join("tests")));
+    process::run(
+        Command::new("tsc").args(typed.split(' ')).args(product).args(with("ts".as_ref())),
+    )?;
 
     process::run(&mut cargo(&["fmt", "--all", "--check"]))?;
     for features in ["--features=", "--features=llvm,uncol-readers/libfuzzer"] {

@@ -1,10 +1,11 @@
-//! Project tasks: cross-compiling, testing, linting, benchmarking and fuzzing.
+//! Project tasks: cross-compiling, testing, linting, packaging, benchmarking and fuzzing.
 //!
 //! Each installs the system packages that it lacks. They drive the built `uncol` executables and
 //! link only the table of triples, so that this crate builds quickly.
 
 mod bench;
 mod cross;
+mod dist;
 mod experiments;
 mod fuzz;
 mod inspect;
@@ -16,6 +17,7 @@ mod table;
 mod test;
 mod toolchain;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -25,13 +27,19 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Compile programs for several targets, and with --run compare what they print
-    Cross(cross::Arguments),
+    #[command(disable_help_flag = true)]
+    Cross(Forwarded),
     /// Build uncol, and run `uncol inspect` with these arguments
-    Inspect(inspect::Arguments),
+    #[command(disable_help_flag = true)]
+    Inspect(Forwarded),
     /// Run all tests, on all targets
     Test(test::Arguments),
     /// Check the format of the Rust code, and lint the code in every language
     Lint,
+    /// Build an archive, a Debian package and the extension for VS Code, and try them out
+    Dist(dist::Arguments),
+    /// Pack only the extension for VS Code, which needs no network
+    Vsix(dist::extension::Arguments),
     /// Measure speed, memory and size beside other compilers and interpreters
     Bench(bench::Arguments),
     /// Test the claims of the 1976 colloquium on portability, and write a report
@@ -44,12 +52,21 @@ enum Task {
     FuzzReaders(readers::Arguments),
 }
 
+#[derive(clap::Args)]
+struct Forwarded {
+    /// The files and the flags of uncol's command of the same name
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<OsString>,
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
-        Task::Cross(arguments) => cross::run(&arguments),
-        Task::Inspect(arguments) => inspect::run(&arguments),
+        Task::Cross(Forwarded { arguments }) => cross::run(&arguments),
+        Task::Inspect(Forwarded { arguments }) => inspect::run(&arguments),
         Task::Test(arguments) => test::run(&arguments),
         Task::Lint => lint::run(),
+        Task::Dist(arguments) => dist::run(&arguments),
+        Task::Vsix(arguments) => dist::extension::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Experiments(arguments) => experiments::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),

@@ -43,8 +43,11 @@ pub const LUA: Package = Package::of("lua5.4", "lua5.4");
 pub const LUACHECK: Package = Package::of("lua-check", "luacheck");
 pub const LUAJIT: Package = Package::of("luajit", "luajit");
 pub const MAKE: Package = Package::of("make", "make");
+pub const NEOVIM: Package = Package::of("neovim", "nvim");
+pub const NODE: Package = Package::of("nodejs", "node");
 pub const OCAML: Package = Package::of("ocaml-nox", "ocamlopt");
 pub const QEMU: Package = Package::of("qemu-system-misc", "qemu-system-riscv32");
+pub const SCRIPT: Package = Package::of("bsdutils", "script");
 pub const SHELLCHECK: Package = Package::of("shellcheck", "shellcheck");
 pub const TIME: Package = Package::of("time", "time");
 pub const TYPESCRIPT: Package = Package::of("node-typescript", "tsc");
@@ -159,7 +162,7 @@ fn has(program: &str) -> bool {
 }
 
 /// What a command prints, if it succeeds.
-fn answer(program: &str, arguments: &[&str]) -> Option<String> {
+pub fn answer(program: &str, arguments: &[&str]) -> Option<String> {
     let output = Command::new(program).args(arguments).output().ok()?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }

@@ -1,7 +1,6 @@
 //! Tables for a terminal, which are valid Markdown too.
 
 use std::fmt;
-use std::time::Duration;
 
 pub struct Table {
     /// The headings, and then the rows.
@@ -48,8 +47,4 @@ impl fmt::Display for Table {
         }
         Ok(())
     }
-}
-
-pub fn milliseconds(time: Duration) -> String {
-    format!("{:.1} ms", time.as_secs_f64() * 1e3)
 }

@@ -3,7 +3,9 @@
 use anyhow::Result;
 use uncol_llvm::Triple;
 
-use crate::packages::{self, CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME};
+use crate::packages::{
+    self, CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, NEOVIM, NODE, QEMU, SCRIPT, TIME,
+};
 use crate::{process, toolchain};
 
 #[derive(clap::Args)]
@@ -14,7 +16,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { arguments }: &Arguments) -> Result<()> {
-    let tools = vec![CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, QEMU, TIME];
+    let tools = vec![CHROMIUM, GCC, GCC_RISCV, GDB, MAKE, NEOVIM, NODE, QEMU, SCRIPT, TIME];
     let triples = Triple::ALL.iter().flat_map(|triple| packages::of_target(triple.name));
     packages::require(&[tools, triples.collect()].concat())?;
     let test = ["test", "--workspace", "--features=llvm", "--no-fail-fast"];

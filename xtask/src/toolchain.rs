@@ -17,15 +17,10 @@ pub fn cargo(arguments: &[&str]) -> Command {
     command
 }
 
-/// Whether `target` is the path of a board's description.
-pub fn is_board_file(target: &str) -> bool {
-    target.to_lowercase().ends_with(".toml")
-}
-
 fn extension(target: &str) -> &'static str {
     match target {
         "bytecode" => ".ubc",
-        _ if target.starts_with("rv32-") || is_board_file(target) => ".elf",
+        _ if target.starts_with("rv32-") => ".elf",
         _ => "",
     }
 }
@@ -80,18 +75,9 @@ impl Toolchain {
         folder.strip_prefix(here).unwrap_or(&folder).to_owned()
     }
 
-    /// The names of all targets.
-    pub fn targets(&self) -> Result<Vec<String>> {
-        let listed = Command::new(&self.uncol).arg("targets").output()?;
-        ensure!(listed.status.success(), "`uncol targets` failed");
-        let listed = String::from_utf8(listed.stdout)?;
-        Ok(listed.lines().filter_map(|line| line.split(' ').next()).map(String::from).collect())
-    }
-
-    /// Compiles `source` into the folder named after `target` in `folder`. If that gives
-    /// nothing, the compiler has said why.
-    pub fn compile(&self, source: &Path, target: &str, folder: &Path) -> Result<Option<Artefact>> {
-        let folder = folder.join(Path::new(target).file_stem().unwrap_or_default());
+    /// Compiles `source` into the folder named after `target` in `folder`.
+    pub fn compile(&self, source: &Path, target: &str, folder: &Path) -> Result<Artefact> {
+        let folder = folder.join(target);
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         let mut name = source.file_stem().unwrap_or_default().to_owned();
@@ -100,11 +86,8 @@ impl Toolchain {
         let mut command = Command::new(&self.uncol);
         command.args(["build", "--target", target, "-o"]).arg(&path).arg("--").arg(source);
         let is_built = command.stdin(Stdio::null()).status()?.success();
-        Ok(is_built.then(|| Artefact {
-            path,
-            target: target.to_owned(),
-            uncol: self.uncol.clone(),
-        }))
+        ensure!(is_built, "cannot build {} for {target}", source.display());
+        Ok(Artefact { path, target: target.to_owned(), uncol: self.uncol.clone() })
     }
 }
 

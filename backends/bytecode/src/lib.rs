@@ -14,7 +14,7 @@ mod program;
 mod verify;
 
 pub use format::{DecodeError, MAGIC, VERSION, decode, encode, encode_instructions};
-pub use generate::{CompileError, compile};
+pub use generate::{CompileError, Linker, Unit, compile};
 pub use instruction::{Instruction, Operand, Register};
 pub use opcode::{Field, Opcode};
 pub use parallel_moves::{Move, sequence_moves};

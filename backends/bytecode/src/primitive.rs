@@ -55,6 +55,7 @@ primitives! {
     13 Open "open" (path, mode);
     14 Command "command" (text);
     15 Close "close" (stream);
+    16 Canvas "canvas" (buffer, size, room);
 }
 
 impl Primitive {

@@ -21,3 +21,31 @@ pub trait Frontend: Clone {
         Compiled::accepted(module, Vec::new())
     }
 }
+
+/// Defines the public functions of a language, from how to make its frontend for a file, and for a
+/// prompt if that differs.
+macro_rules! entry_points {
+    ($new:expr) => {
+        $crate::frontend::entry_points!($new, $new);
+    };
+    ($for_file:expr, $for_prompt:expr) => {
+        /// The frontend before any phrase.
+        pub fn frontend() -> impl $crate::Frontend {
+            $for_file
+        }
+
+        /// The frontend for a prompt.
+        pub fn dialogue() -> Box<dyn uncol_source::Dialogue> {
+            $crate::dialogue::dialogue($for_prompt)
+        }
+
+        /// Compiles `file` to high IR.
+        pub fn compile(
+            sources: &uncol_source::Sources,
+            file: uncol_source::FileId,
+        ) -> uncol_source::Compiled {
+            $crate::Frontend::compile(frontend(), sources, file)
+        }
+    };
+}
+pub(crate) use entry_points;

@@ -5,6 +5,7 @@
 
 pub mod boa;
 pub mod comm;
+mod dialogue;
 mod frontend;
 mod lazy;
 pub mod minihaskell;
@@ -26,6 +27,9 @@ pub const MAX_NESTING: usize = 2_000;
 /// The most bytes of names and types that a program may print. A few lines can name a long type
 /// so often that the text would not fit in memory.
 const MAX_PRINTED: usize = 64 << 20;
+
+/// The most bytes of a type that a prompt shows when it is asked for one.
+const MAX_SHOWN: usize = 10_000;
 
 /// The core's operator that is written `sign`.
 fn operator(sign: &str) -> Option<Operator> {

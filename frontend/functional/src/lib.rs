@@ -15,6 +15,7 @@ mod program;
 mod shapes;
 mod term;
 mod types;
+mod units;
 
 use uncol_source::{FileId, Sources};
 
@@ -26,10 +27,11 @@ pub use program::{
 };
 pub use shapes::{Shape, ShapeData, Shapes};
 pub use types::{Type, TypeData, Types};
+pub use units::{Kept, Units};
 
 /// The high IR of `program`, whose spans lie in `file`.
 pub fn translate(program: &Program, sources: &Sources, file: FileId) -> uncol_ir::Module {
-    let code = normalise::normalise(program, file);
+    let code = normalise::normalise(program, &[], file);
     let analysis = analysis::analyse(&code);
-    emit::emit(&code, &analysis, sources, file)
+    emit::emit(uncol_ir::Module::default(), &code, &analysis, sources, file)
 }

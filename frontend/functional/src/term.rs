@@ -2,6 +2,7 @@
 //! whether it knows its function.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 use uncol_source::Span;
 
 use crate::{Effect, Operator, Shape, Shapes, Type};
@@ -177,6 +178,10 @@ pub(crate) struct Code<'p> {
     pub functions: PrimaryMap<FunctionId, Function<'p>>,
     pub statements: Vec<(Step, Span)>,
     pub apply_other: Option<FunctionId>,
+    /// Its number, from 1, if it is a unit of a prompt.
+    pub unit: Option<i32>,
+    /// The variables that other units see too, with the names of their globals.
+    pub slots: FxHashMap<Local, String>,
 }
 
 impl Code<'_> {

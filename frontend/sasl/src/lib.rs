@@ -5,11 +5,14 @@
 //! combinator code instead.
 
 pub mod combinators;
+mod dialogue;
 mod names;
 mod syntax;
 mod translate;
 
 use uncol_source::{Compiled, FileId, Sources};
+
+pub use crate::dialogue::dialogue;
 
 /// How deep expressions and patterns may nest, and how many parameters a clause may have. The
 /// compiler's stack must have room for that many levels, which takes some megabytes.
@@ -22,6 +25,6 @@ pub fn compile(sources: &Sources, file: FileId) -> Compiled {
         Err(errors) => return Compiled::refused(errors),
     };
     let (names, warnings) = names::resolve(&tree);
-    let program = translate::translate(&names, &tree.expressions, file);
+    let program = translate::translate(&names, &tree.expressions, file, &mut |_, _| false);
     Compiled::accepted(uncol_functional::translate(&program, sources, file), warnings)
 }

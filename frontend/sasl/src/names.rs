@@ -17,7 +17,7 @@ pub(crate) enum Builtin {
     Error,
 }
 
-const BUILTINS: [(&str, Builtin); 5] = [
+pub(crate) const BUILTINS: [(&str, Builtin); 5] = [
     ("number", Builtin::Number),
     ("char", Builtin::Char),
     ("code", Builtin::Code),

@@ -3,13 +3,18 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes UTF-8, UTF-16 or, failing those, Windows-1252 (which includes Latin-1).
-/// The result has no byte-order mark, and its lines end in LF.
+/// The result has no byte-order mark, and its lines end in LF. A first line that starts with `#!`
+/// is for the system, and is left empty.
 pub fn decode(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     // DOS editors end a file with Ctrl-Z.
     let text = text.strip_suffix('\u{1a}').unwrap_or(&text);
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    let mut text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.starts_with("#!") {
+        text.drain(..text.find('\n').unwrap_or(text.len()));
+    }
+    text
 }
 
 /// The encoding of a file without a mark. Programs are mostly ASCII, so UTF-16 shows as zeros.

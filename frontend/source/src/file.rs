@@ -65,6 +65,8 @@ pub struct SourceFile {
     name: String,
     text: String,
     included_at: Option<Span>,
+    /// The lines that come before it, if it is a part of a longer text.
+    lines_before: u32,
     line_starts: Vec<u32>,
     /// The number of characters before each multiple of [`Self::STRIDE`] bytes.
     characters: Vec<u32>,
@@ -83,7 +85,7 @@ impl SourceFile {
             Some(*total)
         });
         let characters = std::iter::once(0).chain(totals).collect();
-        Self { name, text, included_at, line_starts, characters }
+        Self { name, text, included_at, lines_before: 0, line_starts, characters }
     }
 
     /// The name that messages show.
@@ -105,7 +107,7 @@ impl SourceFile {
     pub fn location(&self, offset: u32) -> Location {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let column = self.before(offset) - self.before(self.line_starts[line - 1]) + 1;
-        Location { line: line as u32, column }
+        Location { line: line as u32 + self.lines_before, column }
     }
 
     /// The bytes of `line`, which counts from 1, with its line end.
@@ -113,6 +115,7 @@ impl SourceFile {
         let start = |line: u32| {
             self.line_starts.get(line as usize).map_or(self.text.len(), |&at| at as usize)
         };
+        let line = line.saturating_sub(self.lines_before);
         start(line.saturating_sub(1))..start(line)
     }
 
@@ -152,6 +155,19 @@ impl Sources {
         site: Span,
     ) -> Result<FileId, TooLarge> {
         self.push(name.into(), bytes, Some(site))
+    }
+
+    /// Adds `text` as the part of a file that starts at `place`.
+    pub fn add_part(
+        &mut self,
+        name: &str,
+        text: &str,
+        place: Location,
+    ) -> Result<FileId, TooLarge> {
+        let margin = " ".repeat(place.column.saturating_sub(1) as usize);
+        let file = self.add(name, (margin + text).as_bytes())?;
+        self.files[file.index()].lines_before = place.line.saturating_sub(1);
+        Ok(file)
     }
 
     fn push(&mut self, name: String, bytes: &[u8], site: Option<Span>) -> Result<FileId, TooLarge> {

@@ -22,17 +22,21 @@ pub enum Colour {
     Always,
 }
 
-/// The text of `diagnostics`, in source order and without repeats. Each starts with `error` or
-/// `warning`, and the first position that it gives is its own.
-pub fn render(sources: &Sources, diagnostics: &[Diagnostic], colour: Colour) -> String {
+/// `diagnostics` in source order, and without repeats.
+pub fn in_order<'d>(sources: &Sources, diagnostics: &'d [Diagnostic]) -> Vec<&'d Diagnostic> {
     let mut sorted: Vec<&Diagnostic> = diagnostics.iter().collect();
     sorted.sort_by_cached_key(|it| (reading_order(sources, it.primary.span), it.message.clone()));
     sorted.dedup_by(|a, b| a.primary.span == b.primary.span && a.message == b.message);
+    sorted
+}
 
+/// The text of `diagnostics`, in source order and without repeats. Each starts with `error` or
+/// `warning`, and the first position that it gives is its own.
+pub fn render(sources: &Sources, diagnostics: &[Diagnostic], colour: Colour) -> String {
     let mut buffer = if colour == Colour::Always { Buffer::ansi() } else { Buffer::no_color() };
     let config = term::Config::default();
     let (mut errors, mut warnings) = (0, 0);
-    for diagnostic in sorted {
+    for diagnostic in in_order(sources, diagnostics) {
         let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
         *count += 1;
         if *count <= MAX_SHOWN {

@@ -33,6 +33,11 @@ impl<T> Scope<T> {
         self.visible.get(name)
     }
 
+    /// The names that are visible, in no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &T)> {
+        self.visible.iter().map(|(name, meaning)| (name.as_str(), meaning))
+    }
+
     /// Gives `name` a meaning, which hides any that it had.
     pub fn bind(&mut self, name: &str, meaning: T) {
         let outer = self.visible.insert(name.to_owned(), meaning);

@@ -28,7 +28,7 @@ pub use function::{Attributes, Block, BlockData, Body, Call, Constant, FuncId, F
 pub use instruction::{Access, Callee, Edge, HighOp, Inst, Op, Region, Terminator, Trap, Values};
 pub use library::{Archive, Head, Library};
 pub use lists::Lists;
-pub use module::{Contents, Datum, Escape, Global, GlobalData, Level, Module, Stress};
+pub use module::{Contents, Datum, Escape, Global, GlobalData, Level, Module, Stress, Unit};
 pub use operator::{BinaryOp, CheckedOp, CompareOp, ConvertOp, UnaryOp};
 pub use position::{File, Position, PositionData, Positions, Routine, Site};
 pub use primitive::Primitive;

@@ -115,6 +115,25 @@ pub struct Escape {
     pub reason: String,
 }
 
+/// The mark of a module that is one input at a prompt.
+///
+/// Such units run in turn in one memory, where variables of one name are one variable. So a unit
+/// may meet values and code that it has not made, and what it leaves must be whole even if it fails.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Unit {
+    /// The traced variables of the earlier units, which are still roots.
+    pub earlier_roots: Vec<String>,
+    /// The functions that must stay though nothing calls them, as their code is to be shown.
+    pub shown: Vec<String>,
+}
+
+impl Unit {
+    /// What the names start with of the variables that keep their values for later units.
+    pub const KEPT: &str = "kept.";
+    /// The procedure that a unit calls wherever it may be interrupted.
+    pub const POLL: &str = "rt.Interrupt.Poll";
+}
+
 /// A program, or without an entry a library.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Module {
@@ -130,6 +149,8 @@ pub struct Module {
     pub skipped_pass: Option<String>,
     /// What the frontend has put on the heap, for `uncol inspect`. Not in the text form.
     pub escapes: Vec<Escape>,
+    /// Whether it is less than the whole program. Not in the text form.
+    pub unit: Option<Unit>,
     /// Its types.
     pub types: Types,
     /// Its source files and positions.

@@ -84,6 +84,12 @@ pub struct Positions {
 }
 
 impl Positions {
+    /// The file called `name`, which is added if it is new.
+    pub fn file_named(&mut self, name: &str) -> File {
+        let known = self.files.iter().find_map(|(file, own)| (own == name).then_some(file));
+        known.unwrap_or_else(|| self.files.push(name.to_owned()))
+    }
+
     /// The position of `line` and `column` in `file`.
     pub fn at(&mut self, file: File, line: u32, column: u32) -> Position {
         self.intern(PositionData { file, line, column, caller: None })

@@ -74,6 +74,9 @@ primitives! {
     Command(WORD) -> I32;
     /// `stream`: closes it, waits for its command if it has one, and gives 0.
     Close(I32) -> I32;
+    /// `buffer, size, room`: sends a frame of `size` bytes to the canvas, and gives 0. Unless `room`
+    /// is 0, it waits for the frame of the reply, which replaces at most so much of the buffer.
+    Canvas(WORD, I32, I32) -> I32;
 }
 
 impl Primitive {
@@ -97,11 +100,12 @@ impl Primitive {
         Self::ALL.iter().copied().find(|primitive| primitive.name() == name)
     }
 
-    /// What a target that is not hosted lacks for this primitive: "files" or "commands".
+    /// What a target that is not hosted lacks for this primitive: "files", "commands" or "graphics".
     pub fn needs_host(self) -> Option<&'static str> {
         match self {
             Self::Open => Some("files"),
             Self::Command => Some("commands"),
+            Self::Canvas => Some("graphics"),
             _ => None,
         }
     }

@@ -85,8 +85,12 @@ impl Reach {
                 }
             }
         }
-        let mut reach = Self { functions: EntitySet::new(), indirectly: false };
+        // In a unit, an indirect call may lead to any code of another.
+        let mut reach = Self { functions: EntitySet::new(), indirectly: module.unit.is_some() };
         let mut pending: Vec<FuncId> = module.functions.keys().filter(|&id| starts(id)).collect();
+        if reach.indirectly {
+            pending.append(&mut indirect_callers);
+        }
         while let Some(id) = pending.pop() {
             if !stops(id) && reach.functions.insert(id) {
                 pending.append(&mut callers[id]);

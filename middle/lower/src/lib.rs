@@ -62,7 +62,7 @@ pub fn lower_against(
     // Values become objects, and then bytes.
     let sharing = ownership::place_copies(module);
     stages.passed("copies", module)?;
-    let favours_speed = target.is_hosted && level >= OptLevel::O2;
+    let favours_speed = target.is_hosted && level >= OptLevel::O2 && module.unit.is_none();
     let regions = expand::expand(module, &sharing, target.word, favours_speed)?;
     if level == OptLevel::Os {
         messages::narrow(module, target.word);

@@ -23,6 +23,9 @@ pub(crate) const LIST_EXTEND: &str = "rt.Lists.Extend";
 /// The procedures that write only to lists that are new.
 pub(crate) const ALLOCATORS: [&str; 5] = [LIST_NEW, LIST_SPREAD, LIST_SLICE, LIST_JOIN, LIST_GROW];
 
+/// The procedures that allocating and copying need.
+pub(crate) const FOR_COPIES: [&str; 2] = [REFILL, LIST_SLICE];
+
 pub(crate) const CELL_NEW: &str = "rt.Cells.New";
 pub(crate) const CELL_ALIAS: &str = "rt.Cells.Alias";
 pub(crate) const CELL_VARIABLE: &str = "rt.Cells.Variable";

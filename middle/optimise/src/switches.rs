@@ -23,10 +23,16 @@ pub const PASSES: &[(&str, &str)] = &[
     ("finite", "merges the checks that doubles are finite"),
 ];
 
+/// The passes that suit a unit of a prompt. They neither count on seeing all code, nor move a check
+/// past a store, which the next unit could tell.
+const FOR_UNITS: &[&str] =
+    &["inline", "tail_loops", "split", "thread", "ranges", "parameters", "rotate"];
+
 /// Whether `pass`, which has a row in [`PASSES`], is to work on `module`.
 pub(crate) fn runs(module: &Module, pass: &str) -> bool {
     debug_assert!(PASSES.iter().any(|&(name, _)| name == pass), "`{pass}` is not in PASSES");
     module.skipped_pass.as_deref() != Some(pass)
+        && (module.unit.is_none() || FOR_UNITS.contains(&pass))
 }
 
 #[cfg(test)]

@@ -16,6 +16,11 @@ pub fn archive() -> Result<Archive<'static>, postcard::Error> {
 pub const BUNDLED: &[(&str, &str)] = &[
     ("board.tri", include_str!("../library/board.tri")),
     ("catalog.tri", include_str!("../library/catalog.tri")),
+    ("choice.tri", include_str!("../library/choice.tri")),
+    ("dialog.tri", include_str!("../library/dialog.tri")),
+    ("graphics.tri", include_str!("../library/graphics.tri")),
+    ("menu.tri", include_str!("../library/menu.tri")),
+    ("prompt.tri", include_str!("../library/prompt.tri")),
     ("sequence.tri", include_str!("../library/sequence.tri")),
     ("set.tri", include_str!("../library/set.tri")),
 ];
@@ -23,6 +28,17 @@ pub const BUNDLED: &[(&str, &str)] = &[
 /// The text of the bundled file called `name`.
 pub fn bundled(name: &str) -> Option<&'static str> {
     BUNDLED.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}
+
+/// The variable that a unit of a prompt polls, to see whether it is interrupted.
+pub const INTERRUPT_FLAG: &str = "rt.Interrupt.Poll.reserved";
+
+/// Whether the variable called `name` keeps its value from one unit of a prompt to the next: those
+/// of the heap and of chance do. The others start afresh, as an error may have left them anyhow.
+pub fn outlasts_unit(name: &str) -> bool {
+    let lasting =
+        ["rt.Heap.", "rt.Blocks.", "rt.class.", "rt.Cells.", "rt.Chance.", "rt.Report.seed"];
+    name.starts_with(uncol_ir::Unit::KEPT) || lasting.iter().any(|start| name.starts_with(start))
 }
 
 #[cfg(test)]

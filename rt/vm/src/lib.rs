@@ -8,14 +8,17 @@ mod engine;
 mod host;
 mod load;
 mod machine;
+mod session;
 mod settings;
 
-pub use host::{Standard, Streams, replace_file, uninterrupted};
+pub use host::{Canvas, Standard, Streams, replace_file, uninterrupted};
+pub use session::{Interrupt, Session};
 pub use settings::Settings;
 
 use uncol_bytecode::Verified;
 
 use crate::engine::Engine;
+use crate::host::Host;
 use crate::machine::Machine;
 use crate::settings::MAX_MEMORY;
 
@@ -70,12 +73,29 @@ pub enum Fault {
 /// Runs `program` until it exits, and gives its status. If the host refuses the address space that
 /// `settings` ask for, the heap and the stack are halved until it agrees.
 pub fn run(program: &Verified, settings: &Settings, streams: Streams<'_>) -> Result<u8, Error> {
+    run_drawing(program, settings, streams, &|_| None)
+}
+
+/// As [`run`], with a `canvas` for the program's requests to draw.
+pub fn run_drawing(
+    program: &Verified,
+    settings: &Settings,
+    streams: Streams<'_>,
+    canvas: Canvas<'_>,
+) -> Result<u8, Error> {
     let mut settings = settings.clone();
     loop {
         let image = load::load(program, &settings)?;
-        match Engine::new(&image) {
-            Ok(engine) => return Machine::new(program, &image, engine, &settings, streams).run(),
-            Err(refusal) => settings = settings.halved().ok_or(Error::Reserve(refusal))?,
-        }
+        let refusal = match Engine::reserve(image.layout.memory_size) {
+            Ok(mut memory) => match Engine::new(&image, &mut memory) {
+                Ok(engine) => {
+                    let host = Host::new(streams, canvas, settings.sandbox);
+                    return Machine::new(program, &image, engine, &settings, host).run();
+                }
+                Err(refusal) => refusal,
+            },
+            Err(refusal) => refusal,
+        };
+        settings = settings.halved().ok_or(Error::Reserve(refusal))?;
     }
 }

@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use uncol_bytecode::{Instruction, Opcode, Operand, Place, Primitive, Program, Verified};
@@ -9,7 +10,7 @@ use uncol_bytecode::{Instruction, Opcode, Operand, Place, Primitive, Program, Ve
 use crate::engine::{Engine, Stop};
 use crate::host::Host;
 use crate::load::{Image, Origin};
-use crate::{Error, Fault, Settings, Streams};
+use crate::{Error, Fault, Interrupt, Settings};
 
 /// The most calls that `call_depth` notes.
 const MAX_CHAIN: usize = 1 << 26;
@@ -38,15 +39,16 @@ pub struct Machine<'a> {
     entered: Origin,
     /// What is left of [`GRACE`]; none once the handler has been called.
     grace: Option<u32>,
+    interrupt: Option<Interrupt<'a>>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new<'s: 'a>(
+    pub fn new(
         program: &'a Verified,
         image: &'a Image,
         mut engine: Engine<'a>,
         settings: &Settings,
-        streams: Streams<'s>,
+        host: Host<'a>,
     ) -> Self {
         engine.fuel = settings.fuel.unwrap_or(0);
         let data = &mut engine.memory()[Program::DATA_START as usize..][..program.data.len()];
@@ -55,14 +57,20 @@ impl<'a> Machine<'a> {
             program,
             image,
             engine,
-            host: Host::new(streams, settings.sandbox),
+            host,
             start: Instant::now(),
             seed: settings.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32),
             is_seeded: settings.seed.is_some(),
             chain: Vec::new(),
             entered: Origin::NONE,
             grace: Some(GRACE),
+            interrupt: None,
         }
+    }
+
+    /// Makes the end of the fuel a time to look for `interrupt`, and no more than that.
+    pub fn heeding(self, interrupt: Interrupt<'a>) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
     }
 
     /// Runs the entry function, and gives the status that the program exits with.
@@ -72,6 +80,7 @@ impl<'a> Machine<'a> {
             let outcome = match self.engine.run() {
                 Stop::Asked => self.execute(),
                 Stop::Overflow => self.overflow(),
+                Stop::OutOfFuel if self.interrupt.is_some() => self.refuel(),
                 Stop::OutOfFuel => self.run_dry(),
                 Stop::BadCall => Err(Fault::BadCall),
                 Stop::OutsideMemory => Err(Fault::OutsideMemory),
@@ -100,6 +109,10 @@ impl<'a> Machine<'a> {
                     return Ok(ControlFlow::Break(words[0] as u8));
                 }
                 let result = self.serve(primitive, words)?;
+                if primitive == Primitive::Read && self.is_interrupted() {
+                    return Ok(ControlFlow::Break(Interrupt::STATUS));
+                }
+                self.pass_on_interrupt()?;
                 self.engine.set_register(instruction.d.index(), result);
                 self.engine.advance();
             }
@@ -122,6 +135,9 @@ impl<'a> Machine<'a> {
             Primitive::Open => self.host.open(text_at(memory, a)?, b) as u32,
             Primitive::Command => self.host.command(text_at(memory, a)?) as u32,
             Primitive::Close => self.host.close(a) as u32,
+            Primitive::Canvas => {
+                self.host.canvas(bytes_at(memory, a, b.max(c))?, b as usize, c as usize) as u32
+            }
             // These never come this far.
             Primitive::Exit
             | Primitive::HeapStart
@@ -157,6 +173,24 @@ impl<'a> Machine<'a> {
         self.engine.begin_call();
         self.enter(handler, &[site.into()]);
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.is_some_and(|it| it.is_wanted.load(Ordering::Relaxed))
+    }
+
+    fn pass_on_interrupt(&mut self) -> Result<(), Fault> {
+        if let Some(flag) = self.interrupt.and_then(|it| it.flag).filter(|_| self.is_interrupted())
+        {
+            bytes_at(self.engine.memory(), flag, 1)?.fill(1);
+        }
+        Ok(())
+    }
+
+    fn refuel(&mut self) -> Outcome {
+        self.engine.fuel = Interrupt::PERIOD;
+        self.engine.advance();
+        self.pass_on_interrupt().map(ControlFlow::Continue)
     }
 
     fn enter(&mut self, function: u32, args: &[u64]) {

@@ -3,6 +3,7 @@
 use std::env;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::LazyLock;
 
 use uncol_ir::Module;
 use uncol_llvm::Job;
@@ -41,6 +42,19 @@ pub(super) fn compile(job: &Job, module: &Module) -> Result<Vec<u8>> {
         Some(2 | LACKS_LIBRARY) => Err(unusable(message)),
         _ => Err(Error::internal(format!("{NAME} failed ({status}): {message}"))),
     }
+}
+
+/// The Debian package that is lacking for `uncol-llvm`, and what to do once that is installed.
+pub(super) fn missing() -> (Option<&'static str>, &'static str) {
+    static ANSWER: LazyLock<(Option<&str>, &str)> = LazyLock::new(|| match find() {
+        None => (Some("llvm-19-dev"), " && cargo install --path . --features llvm"),
+        // Any argument makes it end at once, provided that it could be loaded.
+        Some(program) => {
+            let status = Command::new(program).arg("--help").output().map(|it| it.status.code());
+            (status.is_ok_and(|code| code == Some(LACKS_LIBRARY)).then_some("libllvm19"), "")
+        }
+    });
+    *ANSWER
 }
 
 /// Looks beside the running executable, and then on the search path, which serves other programs

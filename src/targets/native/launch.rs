@@ -2,15 +2,22 @@
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::net::Shutdown;
 use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
+use std::thread;
 
 use uncol_llvm::Triple;
 
-use super::{SEED, find_program};
+use super::{SEED, find_program, mentions};
 use crate::error::describe;
-use crate::{Error, Result, RunOptions, Streams};
+use crate::targets::child::end_with_parent;
+use crate::{Error, Picture, Result, RunOptions, Streams};
+
+/// The environment variable that an executable which draws reads.
+const CANVAS: &str = "UNCOL_CANVAS";
 
 /// Runs `executable` to its end, and gives its status.
 pub(super) fn run(
@@ -18,6 +25,7 @@ pub(super) fn run(
     triple: &Triple,
     options: &RunOptions,
     streams: Streams<'_>,
+    picture: &Picture,
 ) -> Result<u8> {
     let failure = |error| {
         let cause = format!("cannot start the program: {}", describe(&error));
@@ -44,7 +52,36 @@ pub(super) fn run(
         command.env(name, size.map(|bytes| bytes.to_string()).unwrap_or_default());
     }
     end_with_parent(&mut command);
-    status(streams.run(&mut command).map_err(failure)?)
+    let exit = match mentions(executable, CANVAS) {
+        true => run_drawing(&mut command, streams, picture),
+        false => streams.run(&mut command),
+    };
+    status(exit.map_err(failure)?)
+}
+
+/// Runs `command` with one end of a socket, and serves its requests to draw at the other.
+#[allow(unsafe_code)]
+fn run_drawing(
+    command: &mut Command,
+    streams: Streams,
+    picture: &Picture,
+) -> io::Result<ExitStatus> {
+    let (ours, theirs) = UnixStream::pair()?;
+    let descriptor = theirs.as_raw_fd();
+    command.env(CANVAS, descriptor.to_string());
+    // SAFETY: between fork and exec, the closure makes one system call that takes no pointer.
+    unsafe {
+        command.pre_exec(move || {
+            libc::fcntl(descriptor, libc::F_SETFD, 0);
+            Ok(())
+        });
+    }
+    thread::scope(|scope| {
+        thread::Builder::new().spawn_scoped(scope, || picture.serve(&ours, &ours))?;
+        let exit = streams.run(command);
+        // What has been sent is still served. A command that the program started may hold its end.
+        theirs.shutdown(Shutdown::Both).and(exit)
+    })
 }
 
 /// A file in no folder, so that an interrupt leaves nothing behind.
@@ -59,18 +96,6 @@ fn in_memory(bytes: &[u8]) -> io::Result<File> {
     let mut file = unsafe { File::from_raw_fd(descriptor) };
     file.write_all(bytes)?;
     Ok(file)
-}
-
-/// Sees to it that killing `uncol run` stops the program, as it does on the other targets.
-#[allow(unsafe_code)]
-fn end_with_parent(command: &mut Command) {
-    // SAFETY: between fork and exec, the closure makes one system call that takes no pointer.
-    unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
-            Ok(())
-        });
-    }
 }
 
 fn status(exit: ExitStatus) -> Result<u8> {

@@ -51,7 +51,7 @@ pub(super) fn link(object: &[u8], triple: &Triple, module: &Module) -> Result<Ve
                 "build with `--emit obj`, and link that and C's code with `cc`",
             );
         }
-        Error::usage(cause, format!("check that `lld-19` and {} are installed", libraries.packages))
+        Error::usage(cause, format!("check that `lld-19` and {} are installed", libraries.named()))
     };
     let outcome =
         command.env("LC_ALL", "C").output().map_err(|error| failure(&describe(&error)))?;
@@ -59,6 +59,14 @@ pub(super) fn link(object: &[u8], triple: &Triple, module: &Module) -> Result<Ve
         return Err(failure(String::from_utf8_lossy(&outcome.stderr).trim()));
     }
     fs::read(output).map_err(no_scratch)
+}
+
+/// The Debian packages that linking for `triple` lacks.
+pub(super) fn missing_packages(triple: &Triple) -> Vec<&'static str> {
+    let libraries = Libraries::new(triple);
+    let signs = libraries.packages.into_iter().zip(["crti.o", "libgcc.a"]);
+    let missing = signs.filter(|(_, file)| libraries.file(file).is_err()).map(|it| it.0);
+    find_linker(triple).is_err().then_some("lld-19").into_iter().chain(missing).collect()
 }
 
 fn no_scratch(error: std::io::Error) -> Error {
@@ -79,8 +87,8 @@ fn find_linker(triple: &Triple) -> Result<PathBuf> {
 struct Libraries<'a> {
     triple: &'a Triple,
     folders: Vec<PathBuf>,
-    /// The Debian packages that hold them, in words.
-    packages: String,
+    /// The Debian packages that hold the one and the other.
+    packages: [&'static str; 2],
 }
 
 impl<'a> Libraries<'a> {
@@ -105,14 +113,18 @@ impl<'a> Libraries<'a> {
                     && triple.is_host()
         };
         folders.extend(machines.filter(is_this).flat_map(|machine| entries(&machine)));
-        Self { triple, folders, packages: format!("`{}`", packages.join(" ")) }
+        Self { triple, folders, packages }
+    }
+
+    fn named(&self) -> String {
+        format!("`{}`", self.packages.join(" "))
     }
 
     fn file(&self, name: &str) -> Result<PathBuf> {
         let mut places = self.folders.iter().map(|folder| folder.join(name));
         places.find(|file| file.is_file()).ok_or_else(|| {
             let cause = format!("found no `{name}` to link for {}", self.triple.name);
-            Error::usage(cause, format!("install its libraries (on Debian: {})", self.packages))
+            Error::usage(cause, format!("install its libraries (on Debian: {})", self.named()))
         })
     }
 }

@@ -11,8 +11,8 @@ use goblin::elf::Elf;
 use uncol_ir::Module;
 use uncol_llvm::{Effort, Job, Memory, Output, Triple};
 
-use super::Target;
-use crate::{Emit, Error, OptLevel, Result, RunOptions, Streams};
+use super::{Readiness, Target};
+use crate::{Emit, Error, OptLevel, Picture, Result, RunOptions, Streams};
 
 /// The environment variable that every executable reads, and so the mark of one.
 const SEED: &str = "UNCOL_SEED";
@@ -45,6 +45,20 @@ impl Target for Linux {
 
     fn description(&self) -> &str {
         self.description
+    }
+
+    fn readiness(&self) -> Readiness {
+        let mut packages = linker::missing_packages(self.triple);
+        if !self.triple.is_host() && find_program(&[self.triple.emulator]).is_none() {
+            packages.push("qemu-user");
+        }
+        let (package, afterwards) = compiler::missing();
+        packages.splice(0..0, package);
+        if packages.is_empty() {
+            Readiness::Ready
+        } else {
+            Readiness::Lacking(super::install(&packages) + afterwards)
+        }
     }
 
     fn machine(&self) -> uncol_ir::Target {
@@ -86,8 +100,7 @@ impl Target for Linux {
     fn recognises(&self, file: &[u8]) -> bool {
         let is_for_triple =
             |elf: Elf| elf.header.e_machine == self.triple.elf_machine && elf.entry != 0;
-        Elf::parse(file).is_ok_and(is_for_triple)
-            && file.windows(SEED.len()).any(|bytes| bytes == SEED.as_bytes())
+        Elf::parse(file).is_ok_and(is_for_triple) && mentions(file, SEED)
     }
 
     #[cfg(not(target_os = "linux"))]
@@ -98,12 +111,27 @@ impl Target for Linux {
 
     #[cfg(target_os = "linux")]
     fn run(&self, executable: &[u8], options: &RunOptions, streams: Streams<'_>) -> Result<u8> {
+        self.run_drawing(executable, options, streams, &Picture::default())
+    }
+
+    #[cfg(target_os = "linux")]
+    fn run_drawing(
+        &self,
+        executable: &[u8],
+        options: &RunOptions,
+        streams: Streams<'_>,
+        picture: &Picture,
+    ) -> Result<u8> {
         if !self.recognises(executable) {
             let cause = format!("this is no whole executable that uncol made for {}", self.name);
             return Err(Error::invalid(cause));
         }
-        launch::run(executable, self.triple, options, streams)
+        launch::run(executable, self.triple, options, streams, picture)
     }
+}
+
+fn mentions(file: &[u8], word: &str) -> bool {
+    file.windows(word.len()).any(|bytes| bytes == word.as_bytes())
 }
 
 /// The first of the programs `names` that is on the search path.

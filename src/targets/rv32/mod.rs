@@ -14,7 +14,7 @@ use uncol_rv32::image::Image;
 use uncol_rv32::object::Object;
 use uncol_rv32::{Options, symbols};
 
-use super::Target;
+use super::{Readiness, Target};
 use crate::error::describe;
 use crate::input::read_at_most;
 use crate::{Emit, Error, Input, OptLevel, Result, RunOptions, Streams};
@@ -64,6 +64,13 @@ impl Target for BareMetal {
 
     fn description(&self) -> &str {
         &self.0.description
+    }
+
+    fn readiness(&self) -> Readiness {
+        match super::find_program(&[qemu::PROGRAM]) {
+            Some(_) => Readiness::Ready,
+            None => Readiness::WithoutQemu(super::install(&["qemu-system-misc"])),
+        }
     }
 
     fn machine(&self) -> uncol_ir::Target {

@@ -10,9 +10,10 @@ use uncol_rv32::image::Image;
 
 use super::run::{Console, exchange};
 use crate::error::describe;
+use crate::targets::child::end_with_parent;
 use crate::{Error, Result};
 
-const PROGRAM: &str = "qemu-system-riscv32";
+pub(super) const PROGRAM: &str = "qemu-system-riscv32";
 /// What QEMU gives a machine whose RAM has no fixed size, unless it is told more.
 const DEFAULT_RAM: u32 = 128 << 20;
 
@@ -32,10 +33,10 @@ pub(super) fn boot(image: &Image, board: &Board, host: &mut Host<Console>) -> Re
         let cause = format!("cannot write a temporary file for QEMU: {}", describe(&error));
         Error::usage(cause, "set `TMPDIR` to a folder that you can write to")
     };
-    let (_kernel, path) = platform::kernel_file(image.elf()).map_err(scratch)?;
+    let (_kernel, path) = kernel_file(image.elf()).map_err(scratch)?;
     let mut log = tempfile::tempfile().map_err(scratch)?;
     command.arg("-kernel").arg(path).stderr(log.try_clone().map_err(scratch)?);
-    platform::end_with_parent(&mut command);
+    end_with_parent(&mut command);
     let mut emulator = Emulator(command.spawn().map_err(|error| {
         let advice = "install QEMU (on Debian, the package `qemu-system-misc`), or leave out \
                       `--qemu` to use the built-in simulator";
@@ -115,47 +116,23 @@ fn text_of(file: &mut File) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// On Linux, nothing is left behind even if this process is killed.
+/// A file, and a path that opens it while the file is kept. It has no name, so nothing is left
+/// behind even if this process is killed.
 #[cfg(target_os = "linux")]
-mod platform {
+fn kernel_file(bytes: &[u8]) -> io::Result<(File, PathBuf)> {
     use std::os::fd::AsRawFd;
-    use std::os::unix::process::CommandExt;
 
-    use super::{Command, File, PathBuf, Write, io};
-
-    /// A file without a name, and a path that opens it while the file is kept.
-    pub fn kernel_file(bytes: &[u8]) -> io::Result<(File, PathBuf)> {
-        let mut file = tempfile::tempfile()?;
-        file.write_all(bytes)?;
-        let path = format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd());
-        Ok((file, path.into()))
-    }
-
-    #[expect(unsafe_code, reason = "the request must be made between fork and exec")]
-    pub fn end_with_parent(command: &mut Command) {
-        let parent = std::process::id();
-        let request = move || {
-            // SAFETY: this request takes a signal's number, and touches no memory.
-            unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL) };
-            let is_in_time = std::os::unix::process::parent_id() == parent;
-            if is_in_time { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
-        };
-        // SAFETY: the closure makes two system calls, and neither allocates nor takes a lock.
-        unsafe { command.pre_exec(request) };
-    }
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    let path = format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd());
+    Ok((file, path.into()))
 }
 
+/// A file, and a path that opens it while the file is kept.
 #[cfg(not(target_os = "linux"))]
-mod platform {
-    use super::{Command, PathBuf, Write, io};
-
-    /// A file, and a path that opens it while the file is kept.
-    pub fn kernel_file(bytes: &[u8]) -> io::Result<(tempfile::NamedTempFile, PathBuf)> {
-        let mut file = tempfile::NamedTempFile::new()?;
-        file.write_all(bytes)?;
-        let path = file.path().to_owned();
-        Ok((file, path))
-    }
-
-    pub fn end_with_parent(_: &mut Command) {}
+fn kernel_file(bytes: &[u8]) -> io::Result<(tempfile::NamedTempFile, PathBuf)> {
+    let mut file = tempfile::NamedTempFile::new()?;
+    file.write_all(bytes)?;
+    let path = file.path().to_owned();
+    Ok((file, path))
 }

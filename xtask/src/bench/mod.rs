@@ -128,7 +128,6 @@ impl Bench {
     }
 
     fn compile(&self, source: &Path, target: &str) -> Result<Artefact> {
-        let artefact = self.toolchain.compile(source, target, &self.folder)?;
-        artefact.with_context(|| format!("cannot build {} for {target}", source.display()))
+        self.toolchain.compile(source, target, &self.folder)
     }
 }

@@ -13,12 +13,14 @@ mod liveness;
 mod opcodes;
 mod places;
 mod select;
+mod units;
 
 use uncol_ir::{Level, Module, parallel};
 
 use self::data::Data;
 use self::places::Places;
-use crate::{Function, Instruction, Opcode, Primitive, Program, Register, TARGET};
+pub use self::units::{Linker, Unit};
+use crate::{Function, Instruction, Opcode, Place, Primitive, Program, Register, TARGET};
 use crate::{Verified, VerifyError, verify};
 
 /// Why a module cannot become bytecode.
@@ -46,27 +48,39 @@ pub enum CompileError {
 
 /// Compiles a module that has passed the IR's verifier. Functions keep their numbers.
 pub fn compile(module: &Module) -> Result<Verified, CompileError> {
+    compile_after(module, Data::lay_out(module)?, Earlier::default())
+}
+
+/// The code that a program has before that of the module at hand.
+#[derive(Clone, Default)]
+struct Earlier {
+    files: Vec<String>,
+    places: Vec<Place>,
+    functions: Vec<Function>,
+}
+
+fn compile_after(module: &Module, data: Data, earlier: Earlier) -> Result<Verified, CompileError> {
     if module.level != Level::Low(TARGET.word) {
         return Err(CompileError::WrongLevel);
     }
     let entry = module.entry.ok_or(CompileError::NoEntry)?;
-    let data = Data::lay_out(module)?;
-    let mut places = Places::new(&module.positions);
+    let mut places = Places::new(&module.positions, earlier.places);
     module.functions.values().for_each(|function| places.add_function(function));
-    let functions = parallel::map(
+    let own = parallel::map(
         module.functions.values().collect(),
         |function| function.size(),
         |function| compile_function(module, function, &data, &places),
     );
-    let functions = functions.into_iter().collect::<Result<_, _>>()?;
+    let functions = earlier.functions.into_iter().map(Ok).chain(own).collect::<Result<_, _>>()?;
+    let files = &module.positions.files;
     Ok(verify(Program {
-        files: module.positions.files.values().cloned().collect(),
+        files: files.values().cloned().chain(earlier.files.into_iter().skip(files.len())).collect(),
         places: places.finish(),
+        functions,
+        entry: data.number_of(entry),
+        stack_overflow: module.stack_overflow.map(|handler| data.number_of(handler)),
         data: data.bytes,
         zeros: data.zeros,
-        functions,
-        entry: entry.as_u32(),
-        stack_overflow: module.stack_overflow.map(|handler| handler.as_u32()),
     })?)
 }
 

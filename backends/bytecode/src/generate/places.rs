@@ -15,8 +15,9 @@ pub struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
-    pub fn new(positions: &'a Positions) -> Self {
-        Self { positions, known: SecondaryMap::new(), table: IndexSet::default() }
+    /// A table that starts with the `earlier` places.
+    pub fn new(positions: &'a Positions, earlier: Vec<Place>) -> Self {
+        Self { positions, known: SecondaryMap::new(), table: earlier.into_iter().collect() }
     }
 
     /// Adds the places of `function` and of its code.

@@ -233,7 +233,9 @@ impl Selector<'_> {
         args: &[Value],
     ) -> Option<Instruction> {
         let call = match callee {
-            Callee::Direct(id) => Instruction { callee: id.as_u32(), ..Instruction::new(direct) },
+            Callee::Direct(id) => {
+                Instruction { callee: self.data.number_of(id), ..Instruction::new(direct) }
+            }
             Callee::Indirect(a) => Instruction { a: self.operand(a), ..Instruction::new(indirect) },
             Callee::Closure(_) => return None,
         };
@@ -241,7 +243,7 @@ impl Selector<'_> {
     }
 
     fn trap(&mut self, trap: &ir::Trap) -> Instruction {
-        let (callee, args) = (trap.handler.as_u32(), self.operands(&trap.args));
+        let (callee, args) = (self.data.number_of(trap.handler), self.operands(&trap.args));
         Instruction { callee, args, place: self.place, ..Instruction::new(Opcode::Trap) }
     }
 
@@ -301,7 +303,7 @@ impl Selector<'_> {
             Some(Constant::Float(bits)) => Operand::Constant(bits),
             Some(Constant::Null) => Operand::ZERO,
             Some(Constant::Global(global)) => word(self.data.addresses[global]),
-            Some(Constant::Function(id)) => word(Function::address(id.as_u32())),
+            Some(Constant::Function(id)) => word(Function::address(self.data.number_of(id))),
             Some(Constant::Slot(slot)) if self.layout.offsets[slot] == 0 => self.frame.into(),
             Some(Constant::Slot(slot)) => {
                 self.compute(Opcode::Add32, self.frame.into(), word(self.layout.offsets[slot]))

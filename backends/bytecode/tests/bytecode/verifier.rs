@@ -52,7 +52,7 @@ fn functions_keep_their_rules() {
     stop(|it| it.place = PlaceId::from_number(3), "there is no place 3");
     stop(|it| it.code.truncate(1), "control runs off its end");
     stop(|it| it.code.clear(), "control runs off its end");
-    stop(|it| it.code[0].callee = 16, "instruction 0: there is no primitive 16");
+    stop(|it| it.code[0].callee = 99, "instruction 0: there is no primitive 99");
     stop(|it| it.code[0].callee = 0, "instruction 0: `read` takes 3 arguments, not 1");
 }
 

@@ -12,24 +12,16 @@ mod runtime;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use uncol_functional::{Expr, Program, Statement, Variable, nowhere};
-use uncol_source::{Compiled, Diagnostic, FileId, Scope, Sources};
+use uncol_source::{Diagnostic, FileId, Scope, Sources};
 
 use self::expression::Known;
 use self::runtime::Runtime;
 use crate::Frontend;
-use crate::syntax::{Item, items};
+use crate::dialogue::Interactive;
+use crate::frontend::entry_points;
+use crate::syntax::{Grammar, Item, Lexicon, items};
 
-/// The frontend before any phrase.
-pub fn frontend() -> impl Frontend {
-    let mut program = Program::default();
-    let runtime = Runtime::declare(&mut program);
-    Builder { program, runtime, scope: Scope::default(), labels: Labels::default(), this: None }
-}
-
-/// Compiles `file` to high IR.
-pub fn compile(sources: &Sources, file: FileId) -> Compiled {
-    frontend().compile(sources, file)
-}
+entry_points!(Builder::new());
 
 /// The variables that hold the labels at run time.
 type Labels = IndexMap<String, Variable, FxBuildHasher>;
@@ -42,6 +34,40 @@ struct Builder {
     labels: Labels,
     /// Within a function, the variable for its `this`, and whether that has been used.
     this: Option<(Variable, bool)>,
+}
+
+impl Builder {
+    fn new() -> Self {
+        let mut program = Program::default();
+        let runtime = Runtime::declare(&mut program);
+        Self { program, runtime, scope: Scope::default(), labels: Labels::default(), this: None }
+    }
+}
+
+impl Interactive for Builder {
+    fn lexicon(&self) -> &'static Lexicon {
+        grammar::Boa::LEXICON
+    }
+
+    fn names(&self) -> Vec<(&str, Variable)> {
+        self.scope.iter().map(|(name, &(variable, _))| (name, variable)).collect()
+    }
+
+    fn shared(&self) -> Vec<Variable> {
+        self.labels.values().copied().chain([self.runtime.receiver]).collect()
+    }
+
+    fn forget_statements(&mut self) {
+        self.program.statements.clear();
+    }
+
+    fn restore_names(&mut self, before: Self) {
+        self.scope = before.scope;
+    }
+
+    fn last_type(&self) -> String {
+        "an object, as all is in Boa".to_owned()
+    }
 }
 
 impl Frontend for Builder {

@@ -44,7 +44,7 @@ pub(super) struct Runtime {
     pub method: Shape,
     pub object: Shape,
     /// A cell that holds the `this` of the method that is being entered.
-    receiver: Variable,
+    pub receiver: Variable,
     parts: [Helper<1>; 3],
     /// A value, with its function's `this` set to the second argument.
     pub bind: Helper<2>,

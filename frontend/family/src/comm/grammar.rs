@@ -40,7 +40,7 @@ const COMMAND_WORDS: &[&str] = &["skip", "print", "new", "newvar", "while", "if"
 const COMPARISONS: usize = 2;
 const SUMS: usize = 3;
 
-struct Comm;
+pub(super) struct Comm;
 
 impl<'s> Grammar<'s> for Comm {
     type Form = Not<'s>;
@@ -81,13 +81,31 @@ impl<'s> Grammar<'s> for Comm {
 }
 
 /// The commands of `file`, or its first syntax error.
-pub(super) fn parse(sources: &Sources, file: FileId) -> Parsed<Vec<Command<'_>>> {
+pub(super) fn parse(sources: &Sources, file: FileId, is_prompt: bool) -> Parsed<Vec<Command<'_>>> {
+    if is_prompt && let Some(only) = shorthand(&mut Parser::new(sources, file, Comm::LEXICON)) {
+        return Ok(vec![only]);
+    }
     let mut parser = Parser::new(sources, file, Comm::LEXICON);
     let commands = sequence(&mut parser)?;
     match parser.peek().kind {
         Kind::End => Ok(commands),
         _ => Err(parser.expected("`;` or the end of the file", "put `;` between two commands")),
     }
+}
+
+/// What a prompt takes beside commands: an integer to print, and a `new` without its `in`.
+fn shorthand<'s>(parser: &mut Parser<'s>) -> Option<Command<'s>> {
+    let keyword = parser.peek().span;
+    let name = match parser.accept("new").or_else(|| parser.accept("newvar")) {
+        Some(_) => Some((parser.name("", "").ok()?, parser.accept(":=")?).0),
+        None => None,
+    };
+    let value = parser.nested(|it| Comm::operations(it, SUMS)).ok()?;
+    let kind = match name {
+        Some(name) => CommandKind::New(name, value),
+        None => CommandKind::Print(value),
+    };
+    (parser.peek().kind == Kind::End).then_some(Command { kind, keyword, height: 0 })
 }
 
 /// How far an `else` branch reaches shows only when `end` comes or the sequence ends. Until then

@@ -5,23 +5,15 @@
 mod grammar;
 
 use uncol_functional::{self as core, Effect, Program, Shape, Statement, Type, Variable};
-use uncol_source::{Compiled, Diagnostic, FileId, Scope, Sources, Span};
+use uncol_source::{Diagnostic, FileId, Scope, Sources, Span};
 
 use self::grammar::{Command, CommandKind, Expr, Not};
 use crate::Frontend;
-use crate::syntax::{ExprKind, Label};
+use crate::dialogue::Interactive;
+use crate::frontend::entry_points;
+use crate::syntax::{ExprKind, Grammar, Label, Lexicon};
 
-/// The frontend before any phrase.
-pub fn frontend() -> impl Frontend {
-    let mut program = Program::default();
-    let cell = program.shapes.mutable([Type::INT]);
-    Checker { program, cell, scope: Scope::default(), errors: Vec::new() }
-}
-
-/// Compiles `file` to high IR.
-pub fn compile(sources: &Sources, file: FileId) -> Compiled {
-    frontend().compile(sources, file)
-}
+entry_points!(Checker::new(false), Checker::new(true));
 
 #[derive(Clone)]
 struct Checker {
@@ -30,11 +22,43 @@ struct Checker {
     cell: Shape,
     scope: Scope<Variable>,
     errors: Vec<Diagnostic>,
+    is_prompt: bool,
+}
+
+impl Interactive for Checker {
+    fn lexicon(&self) -> &'static Lexicon {
+        grammar::Comm::LEXICON
+    }
+
+    fn names(&self) -> Vec<(&str, Variable)> {
+        self.scope.iter().map(|(name, &variable)| (name, variable)).collect()
+    }
+
+    fn forget_statements(&mut self) {
+        self.program.statements.clear();
+    }
+
+    fn restore_names(&mut self, before: Self) {
+        self.scope = before.scope;
+    }
+
+    fn last_type(&self) -> String {
+        "int".to_owned()
+    }
 }
 
 impl Frontend for Checker {
     fn check(&mut self, sources: &Sources, file: FileId) -> Vec<Diagnostic> {
-        match grammar::parse(sources, file) {
+        match grammar::parse(sources, file, self.is_prompt) {
+            // At a prompt the outermost sequence never ends, so its variables stay.
+            Ok(commands) if self.is_prompt => {
+                for command in &commands {
+                    let (variable, value) = self.command(command);
+                    self.program
+                        .statements
+                        .push((Statement::Define(variable, value), command.keyword));
+                }
+            }
             Ok(commands) => {
                 let run = Statement::Run(self.sequence(&commands));
                 self.program.statements.push((run, Span::new(file, 0..0)));
@@ -50,6 +74,12 @@ impl Frontend for Checker {
 }
 
 impl Checker {
+    fn new(is_prompt: bool) -> Self {
+        let mut program = Program::default();
+        let cell = program.shapes.mutable([Type::INT]);
+        Self { program, cell, scope: Scope::default(), errors: Vec::new(), is_prompt }
+    }
+
     fn sequence(&mut self, commands: &[Command<'_>]) -> core::Expr {
         let outside = self.scope.mark();
         let steps = commands.iter().map(|command| self.command(command)).collect();

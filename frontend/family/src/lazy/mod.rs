@@ -23,8 +23,9 @@ pub(crate) use self::tree::Written;
 use self::tree::{Expr, Form};
 pub(crate) use self::types::Structure;
 use self::types::Type;
-use crate::Frontend;
-use crate::syntax::{self, ExprKind, Item};
+use crate::dialogue::Interactive;
+use crate::syntax::{self, ExprKind, Grammar, Item, Lexicon};
+use crate::{Frontend, MAX_SHOWN};
 
 /// The most parts that the instances of polymorphic types may have, in a whole program. Each use of
 /// a definition copies its type, so a few lines can double that number again and again.
@@ -32,9 +33,14 @@ const MAX_COPIED: usize = 4_000_000;
 
 /// What sets one of the languages apart.
 pub(crate) struct Dialect {
+    pub lexicon: &'static Lexicon,
     pub parse: for<'s> fn(&'s Sources, FileId, &mut Vec<Diagnostic>) -> Vec<Item<'s, Form<'s>>>,
     /// Whether the empty list prints as `[int]`, rather than as `[]`.
     pub shows_element_type: bool,
+}
+
+pub(crate) const fn lexicon<N: Notation>() -> &'static Lexicon {
+    <grammar::Lazy<N> as Grammar>::LEXICON
 }
 
 pub(crate) fn parse<'s, N: Notation>(
@@ -57,6 +63,8 @@ pub(crate) struct Checker {
     item: Inference,
     /// The function that prints each type, given at most so much room.
     printers: FxHashMap<(Type, i64), Helper<2>>,
+    /// The type of the last item.
+    last: Option<Type>,
     printed: usize,
     has_quit: bool,
     diagnostics: Vec<Diagnostic>,
@@ -98,6 +106,33 @@ impl Frontend for Checker {
     }
 }
 
+impl Interactive for Checker {
+    fn lexicon(&self) -> &'static Lexicon {
+        self.dialect.lexicon
+    }
+
+    fn names(&self) -> Vec<(&str, Variable)> {
+        let defined = |(name, meaning): (_, &Meaning)| match *meaning {
+            Meaning::Defined(variable, _) => Some((name, variable)),
+            _ => None,
+        };
+        self.scope.iter().filter_map(defined).collect()
+    }
+
+    fn forget_statements(&mut self) {
+        (self.program.statements, self.printers) = Default::default();
+        (self.last, self.printed, self.has_quit) = (None, 0, false);
+    }
+
+    fn restore_names(&mut self, before: Self) {
+        self.scope = before.scope;
+    }
+
+    fn last_type(&self) -> String {
+        self.last.map(|ty| self.solver.types.text(ty, MAX_SHOWN)).unwrap_or_default()
+    }
+}
+
 impl Checker {
     pub fn new(dialect: &'static Dialect) -> Self {
         let mut program = Program { strategy: Strategy::Lazy, ..Program::default() };
@@ -111,6 +146,7 @@ impl Checker {
             scope: Scope::default(),
             item: Inference::default(),
             printers: FxHashMap::default(),
+            last: None,
             printed: 0,
             has_quit: false,
             diagnostics: Vec::new(),
@@ -126,6 +162,7 @@ impl Checker {
         self.item = Inference { defining: name.map(str::to_owned), ..Inference::default() };
         let (value, node) = self.expr(expr)?;
         let ty = self.solve(node, expr.span)?;
+        self.last = Some(ty);
 
         let variable = self.program.variable(name.unwrap_or("it"), core::Type::ANY);
         self.item.variables.push((variable, node));

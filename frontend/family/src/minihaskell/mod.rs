@@ -2,19 +2,13 @@
 
 mod grammar;
 
-use uncol_source::{Compiled, FileId, Sources};
+use crate::frontend::entry_points;
+use crate::lazy::{Checker, Dialect, lexicon, parse};
 
-use crate::Frontend;
-use crate::lazy::{Checker, Dialect, parse};
+const DIALECT: Dialect = Dialect {
+    lexicon: lexicon::<grammar::MiniHaskell>(),
+    parse: parse::<grammar::MiniHaskell>,
+    shows_element_type: true,
+};
 
-const DIALECT: Dialect = Dialect { parse: parse::<grammar::MiniHaskell>, shows_element_type: true };
-
-/// The frontend before any phrase.
-pub fn frontend() -> impl Frontend {
-    Checker::new(&DIALECT)
-}
-
-/// Compiles `file` to high IR.
-pub fn compile(sources: &Sources, file: FileId) -> Compiled {
-    frontend().compile(sources, file)
-}
+entry_points!(Checker::new(&DIALECT));

@@ -2,12 +2,11 @@
 
 mod grammar;
 
-use uncol_source::{Compiled, FileId, Sources};
-
-use crate::Frontend;
+use crate::frontend::entry_points;
 use crate::typed::{Checker, Dialect};
 
 const DIALECT: Dialect = Dialect {
+    lexicon: <grammar::Ob as crate::syntax::Grammar>::LEXICON,
     parse: |sources, file, errors| crate::syntax::items::<grammar::Ob>(sources, file, errors),
     definition_prefix: "",
     foreign_words: &[
@@ -17,12 +16,4 @@ const DIALECT: Dialect = Dialect {
     ],
 };
 
-/// The frontend before any phrase.
-pub fn frontend() -> impl Frontend {
-    Checker::new(&DIALECT)
-}
-
-/// Compiles `file` to high IR.
-pub fn compile(sources: &Sources, file: FileId) -> Compiled {
-    frontend().compile(sources, file)
-}
+entry_points!(Checker::new(&DIALECT));

@@ -45,7 +45,7 @@ const SPACES: [char; 5] = [' ', '\t', '\n', '\u{a0}', '\u{202f}'];
 
 impl Lexicon {
     /// The tokens of `text`. The last is [`Kind::End`], which lies right after the one before it.
-    pub(super) fn tokenise(&self, text: &str, file: FileId) -> Vec<Token> {
+    pub fn tokenise(&self, text: &str, file: FileId) -> Vec<Token> {
         let mut tokens = Vec::new();
         let (mut rest, mut end) = (self.skip_layout(text), 0);
         while let Some((kind, length)) = self.token(rest) {

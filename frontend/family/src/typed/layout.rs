@@ -22,6 +22,12 @@ pub(super) struct Layouts {
     printer: Option<Variable>,
 }
 
+impl Layouts {
+    pub fn accessors(&self) -> impl Iterator<Item = Variable> {
+        self.accessors.values().copied()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Access {
     owner: Type,

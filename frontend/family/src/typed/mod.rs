@@ -18,14 +18,16 @@ pub(crate) use self::grammar::TypedGrammar;
 use self::layout::Layouts;
 pub(crate) use self::tree::{Expr, Form, Fun, Member, Role, Selector, TypeKind};
 use self::types::{Type, TypeData, Types};
-use crate::syntax::{ExprKind, Item};
-use crate::{Frontend, MAX_PRINTED};
+use crate::dialogue::Interactive;
+use crate::syntax::{ExprKind, Item, Lexicon};
+use crate::{Frontend, MAX_PRINTED, MAX_SHOWN};
 
 pub(crate) const DEFINITION_FORM: &str = "a definition is written `let name = ...`; parameters and \
                                           recursion come from `fun f (x : int) : int is ...`";
 
 /// What sets one of the languages apart.
 pub(crate) struct Dialect {
+    pub lexicon: &'static Lexicon,
     pub parse: for<'s> fn(&'s Sources, FileId, &mut Vec<Diagnostic>) -> Vec<Item<'s, Form<'s>>>,
     /// What a definition prints before its name.
     pub definition_prefix: &'static str,
@@ -44,6 +46,8 @@ pub(crate) struct Checker {
     type_names: Scope<Option<Type>>,
     /// The name of the definition at hand.
     defining: Option<String>,
+    /// The type of the last item.
+    last: Option<Type>,
     printed: usize,
     /// Where the lines of the file at hand end.
     line_ends: Vec<u32>,
@@ -85,6 +89,35 @@ impl Frontend for Checker {
     }
 }
 
+impl Interactive for Checker {
+    fn lexicon(&self) -> &'static Lexicon {
+        self.dialect.lexicon
+    }
+
+    fn names(&self) -> Vec<(&str, Variable)> {
+        self.scope.iter().filter_map(|(name, &meaning)| Some((name, meaning?.value))).collect()
+    }
+
+    /// Each unit writes the accessors anew, so that earlier code can reach into later shapes.
+    fn shared(&self) -> Vec<Variable> {
+        self.layouts.accessors().collect()
+    }
+
+    fn forget_statements(&mut self) {
+        (self.program.statements, self.last, self.printed) = (Vec::new(), None, 0);
+    }
+
+    fn restore_names(&mut self, before: Self) {
+        self.scope = before.scope;
+    }
+
+    fn last_type(&self) -> String {
+        let mut text = String::new();
+        self.last.into_iter().for_each(|ty| self.types.write(ty, &mut text, MAX_SHOWN));
+        text
+    }
+}
+
 impl Checker {
     pub fn new(dialect: &'static Dialect) -> Self {
         let mut program = Program::default();
@@ -96,6 +129,7 @@ impl Checker {
             scope: Scope::default(),
             type_names: Scope::default(),
             defining: None,
+            last: None,
             printed: 0,
             line_ends: Vec::new(),
             diagnostics: Vec::new(),
@@ -148,6 +182,7 @@ impl Checker {
 
     fn evaluate(&mut self, name: Option<&str>, expr: &Expr<'_>) -> Option<Typed<Variable>> {
         let (value, mut definition) = (self.expr(expr)?, Vec::new());
+        self.last = Some(value.ty);
         let meaning = self.define(name, value, &mut definition);
         let definition = definition.into_iter().map(|(name, value)| Statement::Define(name, value));
         self.program.statements.extend(definition.map(|it| (it, expr.span)));

@@ -49,6 +49,7 @@ impl Flow {
             pending,
             visits: 0,
         };
+        code.slots.keys().for_each(|&slot| follower.receive(slot, Some(Kind::Any), true));
         while let Some(unit) = follower.pending.pop_front() {
             if follower.visits > MAX_VISITS * code.terms.len() {
                 return Self::cautious(code, strictness);

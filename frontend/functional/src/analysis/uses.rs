@@ -51,6 +51,7 @@ impl Uses {
         let mut uses = Self::default();
         let (units, owners) = uses.reach(code, &definers);
         uses.order(code, &units);
+        uses.permanent.extend(code.slots.keys().copied());
         uses.place_definitions(code, &definers);
         uses.find_free(code, &owners);
         uses
@@ -62,8 +63,10 @@ impl Uses {
         code: &Code,
         definers: &SecondaryMap<Local, Option<usize>>,
     ) -> (IndexSet<Unit, FxBuildHasher>, SecondaryMap<Local, Option<FunctionId>>) {
-        let runs =
-            |&index: &usize| !code.is_lazy || matches!(code.statements[index].0, Step::Run(_));
+        let runs = |&index: &usize| match &code.statements[index].0 {
+            Step::Run(_) => true,
+            step => !code.is_lazy || step.locals().any(|local| code.slots.contains_key(&local)),
+        };
         let mut units: IndexSet<Unit, FxBuildHasher> =
             (0..code.statements.len()).filter(runs).map(Unit::Statement).collect();
         units.extend(code.apply_other.map(Unit::Function));

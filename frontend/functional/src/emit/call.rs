@@ -47,13 +47,18 @@ impl Emitter<'_, '_> {
         let function = &self.code.functions[id];
         let span = function.span;
         if function.is_written && span != nowhere(span.file) {
+            let file = self.file_of(span);
             let line = |offset| self.shared.sources[span.file].location(offset).line;
             self.builder.module.positions.routines.push(ir::Routine {
                 name: function.name.to_owned(),
-                file: self.shared.file,
+                file,
                 first_line: line(span.start),
                 last_line: line(span.end),
             });
+        }
+        // An eager language's helpers change objects, and must not be stopped halfway.
+        if self.code.is_lazy || span != nowhere(span.file) {
+            self.poll();
         }
         self.deliver(function.body, Destination::Return(result));
     }

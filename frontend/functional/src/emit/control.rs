@@ -174,6 +174,7 @@ impl Emitter<'_, '_> {
         self.deliver(condition, Destination::Test(turn, done));
         let mark = self.trail.len();
         self.builder.switch_to(turn);
+        self.poll();
         self.deliver(body, Destination::Drop(test));
         self.unbind(mark);
         self.builder.switch_to(done);

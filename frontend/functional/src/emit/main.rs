@@ -14,6 +14,10 @@ const STATEMENTS_PER_FUNCTION: usize = 256;
 
 impl Emitter<'_, '_> {
     pub(super) fn main(&mut self) {
+        if let Some(number) = self.code.unit {
+            let (turn, number) = (self.turn(), self.builder.i32(number));
+            self.builder.store(turn, number);
+        }
         let count = self.analysis.uses.statements.len();
         if count <= STATEMENTS_PER_FUNCTION {
             return self.statements(0..count);
@@ -65,8 +69,22 @@ impl Emitter<'_, '_> {
     pub(super) fn global(&mut self, local: Local) -> ir::Value {
         let contents = ir::Contents::Variable { ty: self.form_of(local).ir_type(), count: 1 };
         let global = *self.shared.globals[local].get_or_insert_with(|| {
-            self.builder.module.add_global(self.code.locals[local].name, contents)
+            let own = self.code.locals[local].name;
+            let name = match (self.code.slots.get(&local), self.code.unit) {
+                (Some(slot), _) => slot.clone(),
+                (None, Some(number)) => format!("{}{number}.{own}", ir::Unit::KEPT),
+                (None, None) => own.to_owned(),
+            };
+            self.builder.module.add_global(name, contents)
         });
+        self.builder.global_address(global)
+    }
+
+    /// The address of the number of the unit that is running.
+    pub(super) fn turn(&mut self) -> ir::Value {
+        let contents = ir::Contents::Variable { ty: ir::Type::I32, count: 1 };
+        let add = || self.builder.module.add_global("unit.turn", contents);
+        let global = *self.shared.turn.get_or_insert_with(add);
         self.builder.global_address(global)
     }
 }

@@ -27,16 +27,19 @@ use crate::analysis::{Analysis, Form};
 use crate::term::{Code, FunctionId, Local, TermId};
 use crate::{Shape, nowhere};
 
+/// Adds the code to `module`, which has none yet.
 pub(crate) fn emit(
+    mut module: ir::Module,
     code: &Code,
     analysis: &Analysis,
     sources: &Sources,
     file: FileId,
 ) -> ir::Module {
-    let mut module = ir::Module::default();
+    let files = [(file, module.positions.file_named(sources[file].name()))].into_iter().collect();
     let mut shared = Shared {
         sources,
-        file: module.positions.files.push(sources[file].name().to_owned()),
+        files,
+        turn: None,
         bindings: SecondaryMap::new(),
         globals: SecondaryMap::new(),
         constants: SecondaryMap::new(),
@@ -107,7 +110,9 @@ impl Form {
 /// What the functions of one program share while they are emitted.
 struct Shared<'a> {
     sources: &'a Sources,
-    file: ir::File,
+    files: FxHashMap<FileId, ir::File>,
+    /// In a unit of a prompt, the global with the number of the unit that is running.
+    turn: Option<ir::Global>,
     /// The variables in scope. All are unbound between functions.
     bindings: SecondaryMap<Local, Option<Operand>>,
     globals: SecondaryMap<Local, Option<ir::Global>>,
@@ -176,9 +181,22 @@ impl Emitter<'_, '_> {
 
     fn position(&mut self, span: Span) -> Option<ir::Position> {
         (span != nowhere(span.file)).then(|| {
-            let location = self.shared.sources.location(span);
-            self.builder.module.positions.at(self.shared.file, location.line, location.column)
+            let (file, location) = (self.file_of(span), self.shared.sources.location(span));
+            self.builder.module.positions.at(file, location.line, location.column)
         })
+    }
+
+    fn file_of(&mut self, span: Span) -> ir::File {
+        let name = self.shared.sources[span.file].name();
+        let add = || self.builder.module.positions.file_named(name);
+        *self.shared.files.entry(span.file).or_insert_with(add)
+    }
+
+    /// Lets a unit of a prompt be interrupted here.
+    fn poll(&mut self) {
+        if self.code.unit.is_some() {
+            self.runtime(ir::Unit::POLL, &[]);
+        }
     }
 
     /// Gives the next instructions the position of `span`, if it has one.

@@ -2,6 +2,9 @@
 //!
 //! A thunk's code takes its captures out of it before it starts, so that a thunk under evaluation
 //! keeps nothing alive, and leaves the value in it at the end.
+//!
+//! At a prompt it may be needed again after an error has cut it short. So there it keeps its captures
+//! until the end, and a last field has the number of the unit that entered it.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -22,16 +25,17 @@ struct Thunk {
     captures: Vec<(Local, Form)>,
 }
 
-/// The forms of a thunk's fields. It needs an address among them, to make room for its value.
-fn forms_of(captures: &[(Local, Form)]) -> Vec<Form> {
-    let mut forms: Vec<Form> = captures.iter().map(|&(_, form)| form).collect();
-    if forms.iter().all(|form| form.ir_type() != ir::Type::PTR) {
-        forms.push(Form::Object);
-    }
-    forms
-}
-
 impl Emitter<'_, '_> {
+    /// The forms of a thunk's fields. It needs an address among them, to make room for its value.
+    fn forms_of(&self, captures: &[(Local, Form)]) -> Vec<Form> {
+        let mut forms: Vec<Form> = captures.iter().map(|&(_, form)| form).collect();
+        if forms.iter().all(|form| form.ir_type() != ir::Type::PTR) {
+            forms.push(Form::Object);
+        }
+        forms.extend(self.code.unit.map(|_| Form::Bool));
+        forms
+    }
+
     /// `term` as an operand that is evaluated only if that is cheap.
     pub(super) fn suspend(&mut self, term: TermId) -> Operand {
         match self.code.terms[term] {
@@ -51,7 +55,7 @@ impl Emitter<'_, '_> {
         let mut unfinished = Vec::new();
         for &(local, term) in group {
             let thunk = self.thunk(term);
-            let places = Place::all(HEADER, &forms_of(&thunk.captures));
+            let places = Place::all(HEADER, &self.forms_of(&thunk.captures));
             for (&(captured, _), place) in thunk.captures.iter().zip(places) {
                 if self.lookup(captured).value == null {
                     unfinished.push((thunk.object, place, captured));
@@ -80,8 +84,9 @@ impl Emitter<'_, '_> {
             .filter(|&local| !uses.permanent.contains(local))
             .filter_map(|local| self.shared.bindings[local].map(|it| ((local, it.form), it)))
             .unzip();
-        let null = Operand::new(self.builder.null(ir::Type::PTR), Form::Object);
-        fields.resize(forms_of(&captures).len(), null);
+        for form in self.forms_of(&captures).into_iter().skip(fields.len()) {
+            fields.push(Operand::new(self.builder.body.zero(form.ir_type()), form));
+        }
 
         let position =
             self.span_of(term).and_then(|it| self.position(it)).or(self.builder.position);
@@ -103,28 +108,48 @@ impl Emitter<'_, '_> {
 
     pub(super) fn thunk_body(&mut self, term: TermId, captures: &[(Local, Form)]) {
         let thunk = self.builder.param(0);
-        if self.analysis.uses.has_cycles {
-            let state = self.read(thunk, Place::TAG);
-            let is_pending = self.builder.compare_with(CompareOp::Eq, state, PENDING.into());
-            let trap = trap(&mut self.builder, "rt.Failure.Loop", &[]);
-            self.builder.check(is_pending, trap);
-            let running = self.builder.i32(RUNNING);
-            self.write(thunk, Place::TAG, running);
-        }
-        let null = self.builder.null(ir::Type::PTR);
-        for (&(local, form), place) in captures.iter().zip(Place::all(HEADER, &forms_of(captures)))
-        {
+        let places = Place::all(HEADER, &self.forms_of(captures));
+        let entered_in = places.last().copied().filter(|_| self.code.unit.is_some());
+        self.mark_entered(thunk, entered_in);
+        for (&(local, form), &place) in captures.iter().zip(&places) {
             let value = self.read(thunk, place);
             self.bind(local, Operand::new(value, form));
-            if form.ir_type() == ir::Type::PTR {
-                self.write(thunk, place, null);
+            if entered_in.is_none() {
+                self.release(thunk, form, place);
             }
         }
         let value = self.value(term, Form::Object);
+        for (&(_, form), &place) in captures.iter().zip(&places).filter(|_| entered_in.is_some()) {
+            self.release(thunk, form, place);
+        }
         let done = self.builder.i32(DONE);
         self.write(thunk, Place::THUNK_VALUE, value);
         self.write(thunk, Place::TAG, done);
         self.builder.ret(Some(value));
+    }
+
+    /// Fails if `thunk` is being evaluated already, and else notes that it is.
+    fn mark_entered(&mut self, thunk: ir::Value, entered_in: Option<Place>) {
+        let (place, mark) = match entered_in {
+            Some(place) => {
+                let turn = self.turn();
+                (place, self.builder.load(turn))
+            }
+            None if self.analysis.uses.has_cycles => (Place::TAG, self.builder.i32(RUNNING)),
+            None => return,
+        };
+        let state = self.read(thunk, place);
+        let is_idle = self.builder.compare(CompareOp::Ne, state, mark);
+        let trap = trap(&mut self.builder, "rt.Failure.Loop", &[]);
+        self.builder.check(is_idle, trap);
+        self.write(thunk, place, mark);
+    }
+
+    fn release(&mut self, thunk: ir::Value, form: Form, place: Place) {
+        if form.ir_type() == ir::Type::PTR {
+            let null = self.builder.null(ir::Type::PTR);
+            self.write(thunk, place, null);
+        }
     }
 
     /// The value of `operand`, which may be a thunk.

@@ -10,14 +10,15 @@ mod expression;
 mod function;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
 use uncol_source::{FileId, Span};
 
 pub(crate) use self::function::MAX_ARITY;
 use self::function::{Inlining, Origin};
 use crate::term::{Code, FunctionId, Kind, Local, LocalData, Step, Term, TermId};
-use crate::{Expr, Program, Statement, Strategy, Type, Variable, nowhere};
+use crate::{Expr, Kept, Program, Statement, Strategy, Type, Variable, nowhere};
 
-pub(crate) fn normalise(program: &Program, file: FileId) -> Code<'_> {
+pub(crate) fn normalise<'p>(program: &'p Program, kept: &[Kept], file: FileId) -> Code<'p> {
     let code = Code {
         is_lazy: program.strategy == Strategy::Lazy,
         shapes: &program.shapes,
@@ -26,6 +27,8 @@ pub(crate) fn normalise(program: &Program, file: FileId) -> Code<'_> {
         functions: PrimaryMap::new(),
         statements: Vec::new(),
         apply_other: None,
+        unit: None,
+        slots: FxHashMap::default(),
     };
     let mut normaliser = Normaliser {
         program,
@@ -33,11 +36,13 @@ pub(crate) fn normalise(program: &Program, file: FileId) -> Code<'_> {
         bindings: SecondaryMap::new(),
         uses: SecondaryMap::new(),
         origins: SecondaryMap::new(),
+        slots: FxHashMap::default(),
         inlining: None,
         visits: 0,
         depth: 0,
         here: nowhere(file),
     };
+    kept.iter().for_each(|kept| normaliser.add_slot(kept));
     for (statement, span) in &program.statements {
         normaliser.statement(statement, *span);
     }
@@ -63,6 +68,8 @@ struct Normaliser<'p> {
     /// How often each variable has been met.
     uses: SecondaryMap<Variable, u32>,
     origins: SecondaryMap<FunctionId, Origin<'p>>,
+    /// The slot of each variable that is kept, and whether it is filled.
+    slots: FxHashMap<Variable, (Local, bool)>,
     inlining: Option<Inlining>,
     /// The number of expressions met so far, by which functions are measured.
     visits: usize,
@@ -77,12 +84,17 @@ impl<'p> Normaliser<'p> {
         self.here = span;
         let mut steps = Vec::new();
         let run = match statement {
+            Statement::Define(variable, _) if self.slots.get(variable).is_some_and(|it| it.1) => {
+                None
+            }
             Statement::Define(variable, value) => {
                 self.define(*variable, value, &mut steps);
+                self.fill_slot(*variable, &mut steps);
                 None
             }
             Statement::DefineRecursive(definitions) => {
                 self.define_recursive(definitions, &mut steps);
+                definitions.iter().for_each(|(variable, _)| self.fill_slot(*variable, &mut steps));
                 None
             }
             Statement::Run(expr) => Some(self.term(expr)),
@@ -92,6 +104,22 @@ impl<'p> Normaliser<'p> {
         };
         steps.extend(run.map(Step::Run));
         self.code.statements.extend(steps.into_iter().map(|step| (step, span)));
+    }
+
+    fn add_slot(&mut self, &Kept { variable, ref key, is_filled }: &Kept) {
+        let (slot, name) = (self.bind_new(variable), &self.program.variables[variable].name);
+        self.code.slots.insert(slot, format!("{}{name}.{key}", uncol_ir::Unit::KEPT));
+        self.slots.insert(variable, (slot, is_filled));
+    }
+
+    /// If `variable`, which has just been defined, has a slot, it stands for that from now on.
+    fn fill_slot(&mut self, variable: Variable, steps: &mut Vec<Step>) {
+        if let Some(&(slot, _)) = self.slots.get(&variable)
+            && let Some(operand) = self.bindings[variable].take()
+        {
+            steps.push(Step::Bind(slot, self.materialise(operand)));
+            self.bind_local(variable, slot);
+        }
     }
 
     fn push(&mut self, term: Term<'p>) -> TermId {

@@ -12,6 +12,8 @@ pub(crate) struct Tree<'s> {
     /// Those of all the `def` items.
     pub definitions: Vec<Definition<'s>>,
     pub expressions: Vec<Expr<'s>>,
+    /// The first name that is neither the prelude's nor an earlier phrase's.
+    pub first_own: NameId,
 }
 
 /// One occurrence of a name. They are numbered in the order of the text, the prelude's first.

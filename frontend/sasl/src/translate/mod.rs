@@ -13,10 +13,12 @@ use self::runtime::Runtime;
 use crate::names::{Global, Names};
 use crate::syntax::{Expr, NameId};
 
+/// `is_given` is asked of each global that is reached, and tells whether it has its value already.
 pub(crate) fn translate<'t>(
     names: &'t Names<'t>,
     expressions: &[Expr<'_>],
     file: FileId,
+    is_given: &mut dyn FnMut(Variable, Global<'t>) -> bool,
 ) -> Program {
     let mut program = Program { strategy: Strategy::Lazy, ..Program::default() };
     let runtime = Runtime::new(&mut program, nowhere(file));
@@ -30,7 +32,9 @@ pub(crate) fn translate<'t>(
     }
     let mut globals = Vec::new();
     while let Some((variable, global)) = translator.pending.pop() {
-        globals.push((variable, translator.named(global.name, global.clauses)));
+        if !is_given(variable, global) {
+            globals.push((variable, translator.named(global.name, global.clauses)));
+        }
     }
     let mut program = translator.program;
     let start = expressions.first().map_or(nowhere(file), |first| first.span);

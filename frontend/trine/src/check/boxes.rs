@@ -81,6 +81,22 @@ impl<'a> Checker<'a> {
         Entity::Box(self.boxes.boxes.push(BoxData { written, outer, state: State::Closed }))
     }
 
+    /// What follows the name of a box or a polybox in its definition, before any definitions.
+    pub(super) fn box_heading(&self, entity: Entity) -> String {
+        let (name, types): (_, Vec<&str>) = match entity {
+            Entity::Polybox(id) => {
+                let formals = self.boxes.polyboxes[id].formals.iter();
+                (String::new(), formals.map(|&formal| self.spelling(formal)).collect())
+            }
+            Entity::Box(id) if let Written::Instance(it) = self.boxes.boxes[id].written => {
+                let actuals = it.actuals.iter().map(|actual| self.snippet(actual.span));
+                (format!(" {}", self.snippet(it.polybox.span())), actuals.collect())
+            }
+            _ => return String::new(),
+        };
+        format!("{name}({})", types.join(", "))
+    }
+
     /// The scope of a box that has been opened.
     pub(super) fn opened(&self, id: BoxId) -> Option<ScopeId> {
         match self.boxes.boxes[id].state {
@@ -140,6 +156,7 @@ impl<'a> Checker<'a> {
         outer: ScopeId,
     ) -> (ScopeId, Vec<Entity>) {
         let scope = self.new_scope(ScopeKind::Box(name, written), Some(outer));
+        self.note_region(written.name.span.to(written.end), scope);
         (scope, self.declare(&written.definitions, scope))
     }
 

@@ -3,7 +3,7 @@
 use uncol_source::{Diagnostic, Span};
 
 use super::Checker;
-use super::types::{Field, TypeData, TypeId};
+use super::types::{AliasId, Field, TypeData, TypeId};
 
 /// The length at which a description stops going into detail.
 const BRIEF: usize = 70;
@@ -14,6 +14,17 @@ impl Checker<'_> {
         let mut text = String::from("`");
         self.write_type(ty, &mut text);
         text + "`"
+    }
+
+    /// `ty` as the program would write it.
+    pub(super) fn spell(&mut self, ty: TypeId) -> String {
+        self.describe(ty).trim_matches('`').to_owned()
+    }
+
+    /// What `alias` is defined as, in full and on one line.
+    pub(super) fn spell_target(&mut self, alias: AliasId) -> String {
+        let written = self.snippet(self.types.aliases[alias].written.span);
+        written.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
     fn write_type(&mut self, ty: TypeId, text: &mut String) {

@@ -15,14 +15,19 @@ mod equivalence;
 mod expressions;
 mod foreign;
 mod machine;
+mod notes;
 mod operators;
 mod places;
 mod procedures;
+mod prompt;
 mod scope;
 mod shapes;
 mod statements;
+mod survey;
 pub mod tree;
 mod types;
+
+use std::ops::Range;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,10 +39,13 @@ use crate::syntax::{Names, Symbol, ast};
 use boxes::Boxes;
 use foreign::External;
 pub use foreign::is_c_name;
+use notes::Notes;
 use procedures::{Body, ProcData};
+pub use prompt::Prompt;
 use scope::{Scope, ScopeId};
+pub use survey::{Survey, describe_phrase};
 use tree::{Channel, Global, ProcId, Program, Variable};
-use types::{Types, View};
+use types::{TypeId, Types, View};
 
 /// What the checker reads.
 #[derive(Clone, Copy)]
@@ -48,28 +56,12 @@ pub struct Input<'a> {
     pub dialect: Dialect,
     /// The files of the bundled library.
     pub bundled: &'a FxHashSet<FileId>,
+    pub prompt: Option<Prompt<'a>>,
 }
 
 /// The typed tree of a program, or its errors.
 pub fn check(input: Input) -> Result<Program, Vec<Diagnostic>> {
-    let mut checker = Checker {
-        input,
-        types: Types::new(),
-        view: View::Outside,
-        scopes: PrimaryMap::new(),
-        boxes: Boxes::default(),
-        procedures: PrimaryMap::new(),
-        unchecked: Vec::new(),
-        processes: Vec::new(),
-        channels: PrimaryMap::new(),
-        globals: PrimaryMap::new(),
-        externals: FxHashMap::default(),
-        body: Body::default(),
-        errors: Vec::new(),
-        unknown_names: FxHashSet::default(),
-        instance_code: 0,
-        has_given_up: false,
-    };
+    let mut checker = Checker::new(input);
     checker.run().ok_or(checker.errors)
 }
 
@@ -94,14 +86,26 @@ struct Checker<'a> {
     unknown_names: FxHashSet<Symbol>,
     instance_code: usize,
     has_given_up: bool,
+    /// See [`Program::kept`].
+    kept: Range<usize>,
+    /// The type of the expression that is a prompt's phrase.
+    shown: Option<TypeId>,
+    /// Only an editor wants these.
+    notes: Option<Notes>,
 }
 
 impl Checker<'_> {
-    fn run(&mut self) -> Option<Program> {
+    /// Gives the program's own statements.
+    fn first_round(&mut self) -> ProcId {
         let entry = self.check_program();
         while let Some(procedure) = self.unchecked.pop() {
             self.check_procedure(procedure);
         }
+        entry
+    }
+
+    fn run(&mut self) -> Option<Program> {
+        let entry = self.first_round();
         self.refuse_endless_instances();
         self.errors.is_empty().then_some(())?;
 
@@ -121,6 +125,7 @@ impl Checker<'_> {
             channels: std::mem::take(&mut self.channels),
             globals: std::mem::take(&mut self.globals),
             shapes,
+            kept: self.kept.clone(),
         })
     }
 
@@ -165,6 +170,30 @@ impl Checker<'_> {
 }
 
 impl<'a> Checker<'a> {
+    fn new(input: Input<'a>) -> Self {
+        Self {
+            input,
+            types: Types::new(),
+            view: View::Outside,
+            scopes: PrimaryMap::new(),
+            boxes: Boxes::default(),
+            procedures: PrimaryMap::new(),
+            unchecked: Vec::new(),
+            processes: Vec::new(),
+            channels: PrimaryMap::new(),
+            globals: PrimaryMap::new(),
+            externals: FxHashMap::default(),
+            body: Body::default(),
+            errors: Vec::new(),
+            unknown_names: FxHashSet::default(),
+            instance_code: 0,
+            has_given_up: false,
+            kept: 0..0,
+            shown: None,
+            notes: None,
+        }
+    }
+
     fn spelling(&self, name: ast::Name) -> &'a str {
         &self.input.names[name.symbol]
     }

@@ -245,6 +245,7 @@ impl<'a> Checker<'a> {
             || parts.iter().zip(0..).filter_map(|(it, at)| Some((it.name?, at))).collect();
         let numbers = self.types.part_numbers.entry(head).or_insert_with(number_all);
         if let Some(&number) = numbers.get(&name.symbol) {
+            self.note_part(name, head, parts[number as usize]);
             return Some(number);
         }
         let names = self.input.names;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap};
+use uncol_source::Span;
 
 use super::Checker;
 use super::scope::{Entity, ScopeId, ScopeKind};
@@ -75,7 +76,12 @@ impl<'a> Checker<'a> {
         let id = self.procedures.push(ProcData { written: None, signature: None, checked: None });
         let ast::Program { block, start, .. } = self.input.program;
         let scope = self.new_scope(ScopeKind::Plain, None);
-        let body = vec![Stmt { kind: self.block(block, scope), span: *start }];
+        self.note_outermost(scope);
+        let kind = match self.input.prompt {
+            Some(prompt) => self.phrase(prompt, scope),
+            None => self.block(block, None, scope),
+        };
+        let body = vec![Stmt { kind, span: *start }];
         let Body { locals, calls, .. } = std::mem::take(&mut self.body);
         let procedure = Procedure {
             id,
@@ -105,6 +111,7 @@ impl<'a> Checker<'a> {
         self.body = Body { signature: (!is_process).then(|| signature.clone()), ..Body::default() };
 
         let scope = self.new_scope(ScopeKind::Procedure, Some(outer));
+        self.note_region(written.name.span.to(written.end), scope);
         let mut parameters = Vec::new();
         for (mode, group) in
             [(Mode::Variable, &signature.variables), (Mode::Value, &signature.values)]
@@ -139,11 +146,21 @@ impl<'a> Checker<'a> {
         self.procedures[id].checked = Some((procedure, calls));
     }
 
-    pub(super) fn block(&mut self, block: &'a ast::Block, outer: ScopeId) -> StmtKind {
+    /// The program's own block has no `span`.
+    pub(super) fn block(
+        &mut self,
+        block: &'a ast::Block,
+        span: Option<Span>,
+        outer: ScopeId,
+    ) -> StmtKind {
         if block.definitions.is_empty() {
             return StmtKind::Block(Vec::new(), self.statements(&block.statements, outer));
         }
         let scope = self.new_scope(ScopeKind::Plain, Some(outer));
+        match span {
+            Some(span) => self.note_region(span, scope),
+            None => self.note_outermost(scope),
+        }
         let entities = self.declare(&block.definitions, scope);
         if !self.scopes[scope].is_in_instance {
             self.check_definitions(&entities);

@@ -109,6 +109,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn define(&mut self, scope: ScopeId, name: Name, entity: Entity) {
         self.count_token(scope, name.span);
+        self.note_definition(name, scope, entity);
         let Some(&(_, first)) = self.scopes[scope].entries.get(&name.symbol) else {
             self.scopes[scope].entries.insert(name.symbol, (entity, name.span));
             return;
@@ -119,7 +120,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `scope` and the scopes around it.
-    fn chain(&self, scope: ScopeId) -> impl Iterator<Item = &Scope<'a>> {
+    pub(super) fn chain(&self, scope: ScopeId) -> impl Iterator<Item = &Scope<'a>> {
         std::iter::successors(Some(&self.scopes[scope]), |it| Some(&self.scopes[it.parent?]))
     }
 
@@ -158,37 +159,59 @@ impl<'a> Checker<'a> {
         let mut found = (first, self.lookup(first, scope)?);
         for &name in inner.iter().chain([&path.name]) {
             let holder = self.box_scope(found.0, found.1, scope)?;
-            found = (name, self.member(found.0, holder, name)?);
+            let (entity, definition) = self.member(found.0, holder, name)?;
+            self.note_use(name, scope, entity, Some(definition));
+            found = (name, entity);
         }
         Some(found.1)
     }
 
-    /// What `name` means in `scope`. If nothing, that is reported.
-    pub(super) fn lookup(&mut self, name: Name, scope: ScopeId) -> Option<Entity> {
+    /// What `symbol` is defined as in `scope`, and where. Failing that, the place of a variable of
+    /// that name which a procedure is cut off from.
+    pub(super) fn find(
+        &self,
+        symbol: Symbol,
+        scope: ScopeId,
+    ) -> Result<(Entity, Span), Option<Span>> {
         let (mut sees_variables, mut outer_variable) = (true, None);
         for scope in self.chain(scope) {
-            match scope.entries.get(&name.symbol) {
+            match scope.entries.get(&symbol) {
                 Some(&(Entity::Local(_), span)) if !sees_variables => {
                     outer_variable.get_or_insert(span);
                 }
-                Some(&(entity, _)) => return Some(entity),
+                Some(&entry) => return Ok(entry),
                 None => {}
             }
             sees_variables &= matches!(scope.kind, ScopeKind::Plain);
         }
+        Err(outer_variable)
+    }
+
+    /// What `name` means in `scope`. If nothing, that is reported.
+    pub(super) fn lookup(&mut self, name: Name, scope: ScopeId) -> Option<Entity> {
+        let (entity, definition) = match self.find(name.symbol, scope) {
+            Ok((entity, definition)) => (entity, Some(definition)),
+            Err(_) if let Some(ty) = self.predefined(name) => (Entity::Type(ty), None),
+            Err(outer_variable) => {
+                self.undefined(name, scope, outer_variable);
+                return None;
+            }
+        };
+        self.note_use(name, scope, entity, definition);
+        Some(entity)
+    }
+
+    fn predefined(&self, name: Name) -> Option<TypeId> {
         let is_runtime = self.input.dialect == Dialect::Runtime;
-        Some(Entity::Type(match self.spelling(name) {
+        Some(match self.spelling(name) {
             "Text" => TypeId::TEXT,
             "Vector" => TypeId::VECTOR,
             "Unit" => TypeId::UNIT,
             "Word" if is_runtime => TypeId::WORD,
             "Bits32" if is_runtime => TypeId::BITS32,
             "Bits64" if is_runtime => TypeId::BITS64,
-            _ => {
-                self.undefined(name, scope, outer_variable);
-                return None;
-            }
-        }))
+            _ => return None,
+        })
     }
 
     fn undefined(&mut self, name: Name, scope: ScopeId, outer_variable: Option<Span>) {
@@ -232,10 +255,10 @@ impl<'a> Checker<'a> {
     }
 
     /// The definition `name` of the box `holder`, whose scope is `scope`.
-    fn member(&mut self, holder: Name, scope: ScopeId, name: Name) -> Option<Entity> {
+    fn member(&mut self, holder: Name, scope: ScopeId, name: Name) -> Option<(Entity, Span)> {
         let entries = &self.scopes[scope].entries;
-        if let Some(&(entity, _)) = entries.get(&name.symbol) {
-            return Some(entity);
+        if let Some(&entry) = entries.get(&name.symbol) {
+            return Some(entry);
         }
         let text = self.spelling(name);
         let message = format!("the box `{}` has no `{text}`", self.spelling(holder));

@@ -26,7 +26,9 @@ impl<'a> Checker<'a> {
         uncol_ir::whereabouts::note_source(file.name(), Some(line));
         use ast::StmtKind as Written;
         self.count_code(scope, statement.span);
+        self.note_statement(statement.span, scope);
         Some(match &statement.kind {
+            Written::Show(expr) => self.show(expr, statement.span, scope)?,
             Written::Skip => return None,
             Written::Wait => StmtKind::Wait,
             Written::Stop => StmtKind::Stop,
@@ -40,7 +42,7 @@ impl<'a> Checker<'a> {
                 self.assignment(targets, values, statement.span, scope)
             }
             Written::Swap(operands) => self.swap(operands, scope),
-            Written::Block(block) => self.block(block, scope),
+            Written::Block(block) => self.block(block, Some(statement.span), scope),
             Written::If(groups) => StmtKind::If(self.guard_groups(groups, scope)),
             Written::Do(groups) => StmtKind::Do(self.guard_groups(groups, scope)),
             Written::Communicate(ways) => {
@@ -59,6 +61,7 @@ impl<'a> Checker<'a> {
             Written::Append(operands) => StmtKind::Append(
                 operands.each_ref().map(|it| self.typed(it, TypeId::TEXT, scope)).into(),
             ),
+            Written::Graphics(variables, values) => self.graphics(variables, values, scope),
             Written::Dispose(pointer) => self.dispose(pointer, scope),
             Written::Trace(names, note) => {
                 let locals = names.iter().filter_map(|&name| self.traced(name, scope)).collect();
@@ -177,6 +180,24 @@ impl<'a> Checker<'a> {
             self.unfit(pointer.span, pointer.ty(), "`dispose` needs a pointer", advice);
         }
         StmtKind::Dispose(pointer)
+    }
+
+    fn graphics(
+        &mut self,
+        variables: &'a [ast::Expr],
+        values: &'a [ast::Expr],
+        scope: ScopeId,
+    ) -> StmtKind {
+        let variables: Vec<Place> = variables.iter().map(|it| self.place(it, scope)).collect();
+        let values = self.values(values, scope);
+        let operands = variables.iter().map(|it| (it.span, it.ty()));
+        for (span, ty) in operands.chain(values.iter().map(|it| (it.span, it.ty))) {
+            if !self.is_equivalent(ty, TypeId::INT) && !self.is_equivalent(ty, TypeId::TEXT) {
+                let advice = "draw with the procedures of `@\"graphics.tri\"`";
+                self.unfit(span, ty, "`graphics` needs an Int or a Text", advice);
+            }
+        }
+        StmtKind::Graphics(variables, values)
     }
 
     fn traced(&mut self, name: ast::Name, scope: ScopeId) -> Option<Local> {

@@ -53,6 +53,9 @@ pub struct Program {
     pub channels: PrimaryMap<Channel, Variable>,
     pub globals: PrimaryMap<Global, Variable>,
     pub shapes: Shapes,
+    /// At a prompt, the numbers of the entry's variables that the phrase defines. Those before
+    /// them are the earlier phrases'. All outlive the unit.
+    pub kept: std::ops::Range<usize>,
 }
 
 pub struct Procedure {
@@ -111,6 +114,9 @@ pub enum StmtKind {
     Append(Box<[Expr; 2]>),
     Dispose(Place),
     Trace(Vec<Local>, Option<Expr>),
+    /// Its variables and values are all Ints and Texts.
+    Graphics(Vec<Place>, Vec<Expr>),
+    Show(Expr),
     Machine(Effect, Vec<Expr>),
     /// The whole body of a procedure that is this function of C.
     External(Symbol),

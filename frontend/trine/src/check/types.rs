@@ -236,7 +236,11 @@ impl<'a> Checker<'a> {
                 None => TypeData::Unknown,
             },
         };
-        self.types.intern(data)
+        let ty = self.types.intern(data);
+        if let ast::TypeKind::Prod(groups) | ast::TypeKind::Sum(groups) = &written.kind {
+            self.note_parts(groups, ty, scope);
+        }
+        ty
     }
 
     fn resolve_fields(&mut self, groups: &'a [ast::Group], scope: ScopeId) -> Rc<[Field]> {

@@ -11,6 +11,7 @@ mod conditions;
 mod exclusion;
 mod expressions;
 mod foreign;
+mod graphics;
 mod guards;
 mod hash;
 mod helpers;
@@ -19,6 +20,7 @@ mod output;
 mod places;
 mod procedures;
 mod processes;
+mod prompt;
 mod runtime;
 mod spelling;
 mod statements;
@@ -39,6 +41,7 @@ use helpers::Helpers;
 /// The IR of `program`, which was checked from `input`.
 pub fn emit(program: &Program, input: Input) -> Compiled {
     let mut module = Module::default();
+    module.unit = input.prompt.map(|_| uncol_ir::Unit::default());
     let mut unit = Unit {
         program,
         input,
@@ -102,7 +105,7 @@ impl Unit<'_> {
         if dialect == Dialect::Runtime || bundled.contains(&span.file) {
             return None;
         }
-        let add = || module.positions.files.push(sources[span.file].name().to_owned());
+        let add = || module.positions.file_named(sources[span.file].name());
         let file = *self.files.entry(span.file).or_insert_with(add);
         let location = sources.location(span);
         Some(module.positions.at(file, location.line, location.column))

@@ -79,6 +79,7 @@ impl<'p> Emitter<'_, 'p> {
         }
         let program = self.unit.program;
         if program.entry == Some(procedure.id) {
+            self.bind_kept(procedure);
             self.run_processes();
         } else if program.processes.binary_search(&procedure.id).is_err() {
             self.tick(Query::CallTick);

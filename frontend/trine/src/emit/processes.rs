@@ -46,6 +46,7 @@ impl<'p> Emitter<'_, 'p> {
 
     /// Counts a turn of a loop or a call, and lets the others run if the scheduler says so.
     pub(super) fn tick(&mut self, tick: Query) {
+        self.poll();
         if self.is_concurrent() {
             self.suspend_if(tick, &[]);
         }

@@ -106,6 +106,13 @@ imports! {
         FinishLoad = File.FinishLoad();
         DumpLines = File.DumpLines(Lines, Text);
         AppendLine = File.AppendLine(Text, Text);
+        BeginRequest = Drawing.Begin();
+        SendInt = Drawing.PutInt(Int);
+        SendText = Drawing.PutText(Text);
+        WantInt = Drawing.WantInt();
+        WantText = Drawing.WantText();
+        Tell = Drawing.Tell();
+        Ask = Drawing.Ask();
         BeginRead = Reading.Begin();
         FinishValue = Reading.FinishValue();
         SkipLine = Reading.SkipLine();
@@ -130,6 +137,8 @@ imports! {
         CommandLines = Command.Lines() -> Lines;
         LoadText = File.LoadText(Text) -> Text;
         LoadLines = File.LoadLines(Text) -> Lines;
+        ReplyInt = Drawing.TakeInt() -> Int;
+        ReplyText = Drawing.TakeText() -> Text;
         ReadLine = Reading.Line() -> Text;
         ReadCharacter = Reading.Character() -> Int;
         BeginValue = Reading.BeginValue() -> Int;

@@ -98,6 +98,12 @@ impl<'p> Emitter<'_, 'p> {
             StmtKind::External(symbol) => self.call_c(&self.unit.input.names[*symbol]),
             StmtKind::Dispose(pointer) => self.dispose(pointer)?,
             StmtKind::Trace(locals, note) => self.trace(locals, note.as_ref(), span)?,
+            StmtKind::Graphics(variables, values) => self.graphics(variables, values, span)?,
+            StmtKind::Show(expr) => {
+                let value = self.value(expr)?;
+                self.write_quoted(value, self.shape(expr.ty));
+                self.put("\n");
+            }
             StmtKind::Machine(effect, operands) => self.machine_statement(*effect, operands)?,
         }
         Ok(())

@@ -76,6 +76,14 @@ pub struct Procedure {
     pub end: Span,
 }
 
+impl Procedure {
+    /// One without parameters, a result or statements.
+    pub fn named(name: Name) -> Self {
+        let (variables, values, result, body, external) = Default::default();
+        Self { name, is_traced: false, variables, values, result, body, external, end: name.span }
+    }
+}
+
 /// How a parameter or a result is passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -89,6 +97,8 @@ pub struct BoxDefinition {
     /// The formal types of a polybox.
     pub formals: Option<Vec<Name>>,
     pub definitions: Vec<Definition>,
+    /// The last token before its `end`.
+    pub end: Span,
 }
 
 #[derive(Debug)]
@@ -151,6 +161,10 @@ pub enum StmtKind {
     Append(Box<[Expr; 2]>),
     Dispose(Expr),
     Trace(Vec<Name>, Option<Expr>),
+    /// The variables and the values.
+    Graphics(Vec<Expr>, Vec<Expr>),
+    /// An expression alone, at a prompt.
+    Show(Expr),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,14 +9,6 @@ use super::token::{Kind, Token};
 use super::{Keyword, Names, Symbol, lexer};
 use crate::{Dialect, limits};
 
-/// The parts of the bundled library that are not implemented, and what they offer.
-const UNSUPPORTED: [(&str, &str); 4] = [
-    ("graphics.tri", "graphics"),
-    ("menu.tri", "dialogs"),
-    ("prompt.tri", "dialogs"),
-    ("choice.tri", "dialogs"),
-];
-
 /// The tokens of a program.
 #[derive(Default)]
 pub struct Files {
@@ -108,7 +100,7 @@ impl Finder<'_> {
         if let Some(&file) = self.known.get(&loaded.name) {
             return Ok(file);
         }
-        if self.sources.iter().len() >= limits::FILES.most {
+        if self.queue.len() >= limits::FILES.most {
             return Err(limits::FILES.exceeded(site).into());
         }
         let file = (self.sources.add_included(&loaded.name, &loaded.bytes, site))
@@ -122,14 +114,10 @@ impl Finder<'_> {
 
 fn refusal(path: &str, site: Span, why: &LoadError) -> Diagnostic {
     let error = Diagnostic::error(site, format!("cannot include `{path}`: {why}"));
-    match (why, UNSUPPORTED.iter().find(|it| it.0 == path)) {
-        (LoadError::NotFound, Some((_, feature))) => {
-            Diagnostic::error(site, format!("`{path}` is missing: {feature} are not supported yet"))
-                .note("use `read` and `write` instead")
-        }
-        (LoadError::NotFound, None) => error.note(
+    match why {
+        LoadError::NotFound => error.note(
             "a file is sought beside this one, then on the include path, then in the bundled library",
         ),
-        (LoadError::Unreadable(_), _) => error,
+        LoadError::Unreadable(_) => error,
     }
 }

@@ -11,35 +11,58 @@ mod lexer;
 mod names;
 mod parser;
 mod token;
+mod unfinished;
 
 use rustc_hash::FxHashSet;
 use uncol_source::{Diagnostic, FileId, Loader, Sources};
 
 pub use names::{Names, Symbol};
-pub use token::Keyword;
+pub use token::{Keyword, Kind, Token};
+pub use unfinished::is_unfinished;
 
 use crate::Dialect;
 
-/// A program's tree, with the names that it mentions.
+/// What a text is parsed as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    Program,
+    /// Any number of files of definitions, in the runtime's dialect.
+    Runtime,
+    /// What is typed at a prompt.
+    Phrase,
+    /// A file that is loaded there.
+    Loaded,
+}
+
+impl Start {
+    pub(crate) fn dialect(self) -> Dialect {
+        if self == Self::Runtime { Dialect::Runtime } else { Dialect::Standard }
+    }
+}
+
 pub struct Parsed {
-    /// The tree, unless errors damaged it so that checking it would mislead.
-    pub program: Option<ast::Program>,
-    /// The spellings of its symbols.
-    pub names: Names,
+    pub program: ast::Program,
+    /// Whether errors have damaged the tree so that the checker's errors would mislead.
+    pub is_damaged: bool,
     /// Its files from the bundled library.
     pub bundled: FxHashSet<FileId>,
 }
 
-/// Parses `roots`: one program, or in the runtime's dialect any number of files of definitions.
+/// Parses `roots`, of which there is at least one.
 pub fn parse(
     sources: &mut Sources,
     roots: &[FileId],
     loader: &mut dyn Loader,
-    dialect: Dialect,
+    start: Start,
+    names: &mut Names,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Parsed {
-    let mut names = Names::default();
-    let files = files::Files::gather(sources, roots, loader, dialect, &mut names, diagnostics);
-    let program = parser::parse(sources, &files, &names, roots, dialect, diagnostics);
-    Parsed { program, names, bundled: files.bundled }
+    let files = files::Files::gather(sources, roots, loader, start.dialect(), names, diagnostics);
+    let (program, is_damaged) = parser::parse(sources, &files, names, roots, start, diagnostics);
+    Parsed { program, is_damaged, bundled: files.bundled }
+}
+
+/// The tokens of one file, whatever its errors.
+pub fn tokens(file: FileId, text: &str, names: &mut Names) -> Vec<Token> {
+    lexer::lex(file, text, Dialect::Standard, names, &mut Vec::new())
 }

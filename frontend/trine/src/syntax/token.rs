@@ -48,6 +48,24 @@ impl Keyword {
         (dialect == Dialect::Runtime || !is_bitwise).then_some(*keyword)
     }
 
+    /// The reserved words of the standard dialect.
+    pub fn standard() -> impl Iterator<Item = Self> {
+        Self::SPELLINGS.iter().filter_map(|(word, _)| Self::of(word, Dialect::Standard))
+    }
+
+    pub fn names_type(self) -> bool {
+        use Keyword::{Bool, Char, Int, List, Pointer, Prod, Real, Sum};
+        matches!(self, Int | Bool | Char | Real | List | Prod | Sum | Pointer)
+    }
+
+    /// The word as the manual writes it: with a capital if it names a type or starts a definition.
+    pub fn usual_spelling(self) -> String {
+        use Keyword::{Box, Chan, Proc, Process, Type, Var};
+        let has_capital =
+            self.names_type() || matches!(self, Box | Chan | Proc | Process | Type | Var);
+        if has_capital { Self::SPELLINGS[self as usize].0.to_owned() } else { self.spelling() }
+    }
+
     /// The word in lower case.
     pub fn spelling(self) -> String {
         Self::SPELLINGS[self as usize].0.to_ascii_lowercase()

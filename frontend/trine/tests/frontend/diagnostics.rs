@@ -173,7 +173,7 @@ refused!(
         "Box B\n  write(1)\nend B",
         "(+ Chan c: Int skip +)",
         "Process A skip end A\nProcess B skip end B",
-        "graphics(1, 2)",
+        "graphics(\"move\", 1.5)",
     ]
 );
 
@@ -276,8 +276,6 @@ refused!(
         "Box B @\"variable.tri\" end B",
         "@\"program.tri\"",
         "Box A @\"wrong.tri\" end A\nBox B @\"wrong.tri\" end B",
-        "@\"menu.tri\"",
-        "@\"graphics.tri\"",
         "write(Machine'Hash(1))",
     ]
 );

@@ -73,9 +73,10 @@ pub(crate) fn expand(
         sharing,
         favours_speed,
         grown,
-        has_cells: support::module_has(module, |op| {
-            matches!(op, Op::High(HighOp::Dispose | HighOp::PointerKey, _))
-        }),
+        has_cells: module.unit.is_some()
+            || support::module_has(module, |op| {
+                matches!(op, Op::High(HighOp::Dispose | HighOp::PointerKey, _))
+            }),
         regions: PartRegions::new(module),
         captures: SecondaryMap::new(),
         records: FxHashMap::default(),

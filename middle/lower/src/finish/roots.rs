@@ -33,13 +33,16 @@ struct Program {
     classes: IndexMap<HighOp, Class>,
     collects: Reach,
     /// The declaration through which the collector asks for the chain of roots.
-    question: FuncId,
+    question: Option<FuncId>,
 }
 
 /// Expands allocations, and adds the root slots and the hidden parameters.
 pub(crate) fn place_roots(module: &mut Module, word: WordSize) -> Result<(), LowerError> {
     let classes = add_classes(module, word)?;
-    let Some(question) = module.function_named(support::FRAME_ROOTS) else { return Ok(()) };
+    let question = module.function_named(support::FRAME_ROOTS);
+    if question.is_none() && module.unit.is_none() {
+        return Ok(());
+    }
     let graph = CallGraph::new(module);
 
     // These never return, or return to C, so they get no hidden parameter.
@@ -47,7 +50,8 @@ pub(crate) fn place_roots(module: &mut Module, word: WordSize) -> Result<(), Low
     let outermost: FxHashSet<FuncId> =
         exports.chain(module.entry).chain(module.stack_overflow).collect();
     let starts = |id| graph.is_handler(id) || outermost.contains(&id);
-    let allocates = |id| id == question || has_op(module, id, |op| matches!(op, Op::High(..)));
+    let allocates =
+        |id| Some(id) == question || has_op(module, id, |op| matches!(op, Op::High(..)));
     let mut collects = Reach::new(module, &graph, allocates, starts);
     if collects.is_indirect() {
         // An indirect call treats all its targets alike, and their direct callers must follow.
@@ -165,7 +169,7 @@ impl<'a> Rooter<'a> {
         let mut updates = if has_roots { frame.hold(live) } else { Vec::new() };
         let roots = if has_roots { self.link_address(code) } else { self.chain };
         match inst.op {
-            Op::Call(Callee::Direct(callee), _) if callee == self.program.question => {
+            Op::Call(Callee::Direct(callee), _) if Some(callee) == self.program.question => {
                 self.update(code, &updates);
                 code.push(inst.result, Op::Convert(ConvertOp::Cast, roots));
             }

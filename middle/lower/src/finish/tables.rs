@@ -1,37 +1,71 @@
 //! The tables that the runtime reads: file names, routines, and the globals that are roots.
 
-use uncol_ir::{Callee, Contents, ConvertOp, Datum, Module, Op, Positions, Site, Type, WordSize};
+use rustc_hash::FxHashSet;
+use uncol_ir::{
+    Access, Callee, Contents, ConvertOp, Datum, Global, Module, Op, Positions, Site, Type, WordSize,
+};
 
-use crate::edit::with_body;
+use crate::edit::{prepend, with_body};
 use crate::support;
 
 /// Replaces each call that asks for a table by the table's address.
+///
+/// The code of a unit may still run when later units have longer tables. So each unit starts by
+/// putting the addresses of its own into variables, and all code looks there.
 pub(super) fn supply(module: &mut Module, word: WordSize) {
+    declare_earlier_roots(module);
     let tables = [
         (support::FILE_NAMES, "rt.files", file_names(&module.positions)),
         (support::ROUTINES, "rt.routines", routines(&module.positions)),
         (support::GLOBAL_ROOTS, "rt.roots", global_roots(module, word)),
     ];
-    let mut answers = Vec::new();
     for (question, name, data) in tables {
-        if let Some(question) = module.function_named(question) {
-            answers.push((
-                Callee::Direct(question),
-                module.add_global(name, Contents::Constant(data)),
-            ));
+        let question = module.function_named(question).map(Callee::Direct);
+        if question.is_none() && module.unit.is_none() {
+            continue;
         }
-    }
-    for id in module.functions.keys() {
-        with_body(module, id, |code| {
-            for &(question, table) in &answers {
-                let address = code.global_address(table);
+        let table = module.add_global(name, Contents::Constant(data));
+        let latest = module.unit.is_some().then(|| publish(module, table, word));
+        for id in module.functions.keys() {
+            with_body(module, id, |code| {
+                let address = code.global_address(latest.unwrap_or(table));
+                let answer = match latest {
+                    Some(_) => Op::Load(Access::of(word.integer()), address),
+                    None => Op::Convert(ConvertOp::Cast, address),
+                };
                 for inst in code.body.blocks.values_mut().flat_map(|block| &mut block.insts) {
-                    if matches!(inst.op, Op::Call(callee, _) if callee == question) {
-                        inst.op = Op::Convert(ConvertOp::Cast, address);
+                    if matches!(inst.op, Op::Call(callee, _) if Some(callee) == question) {
+                        inst.op = answer.clone();
                     }
                 }
-            }
+            });
+        }
+    }
+}
+
+/// Gives a variable, in which the entry stores the address of `table` before all else.
+fn publish(module: &mut Module, table: Global, word: WordSize) -> Global {
+    let name = format!("{}.latest", module.globals[table].name);
+    let latest = module.add_global(name, Contents::Variable { ty: word.integer(), count: 1 });
+    if let Some(entry) = module.entry {
+        with_body(module, entry, |code| {
+            prepend(code, |code| {
+                let [latest, table] = [latest, table].map(|it| code.global_address(it));
+                let table = code.convert(ConvertOp::Cast, word.integer(), table);
+                code.store_at(Access::of(word.integer()), latest, table);
+            });
         });
+    }
+    latest
+}
+
+fn declare_earlier_roots(module: &mut Module) {
+    let own: FxHashSet<&str> = module.globals.values().map(|it| it.name.as_str()).collect();
+    let earlier = module.unit.iter().flat_map(|unit| &unit.earlier_roots);
+    let missing: Vec<String> =
+        earlier.filter(|name| !own.contains(name.as_str())).cloned().collect();
+    for name in missing {
+        module.add_global(name, Contents::Variable { ty: Type::PTR, count: 1 });
     }
 }
 

@@ -42,6 +42,13 @@ pub(crate) fn link(
         linker.pending.extend(foreign::add_gates(module, flush)?);
     }
     linker.require(module, support::STACK_OVERFLOW)?;
+    if let Some(unit) = &module.unit {
+        linker.pending.extend(unit.shown.iter().filter_map(|name| module.function_named(name)));
+        // Whatever it does itself, its values are copied and its pointers are cells.
+        for name in [support::needed_by(&HighOp::Dispose), &support::FOR_COPIES].concat() {
+            linker.require(module, name)?;
+        }
+    }
     let bodies = module.functions.values_mut().filter_map(|function| function.body.as_mut());
     parallel::map(bodies.collect(), |body| body.size(), tidy);
     linker.complete(module)?;
@@ -116,7 +123,7 @@ impl Linker<'_> {
     fn helpers_for(&self, body: &Body) -> FxIndexSet<&'static str> {
         let mut names = FxIndexSet::default();
         if support::may_allocate(body) {
-            names.extend([support::REFILL, support::LIST_SLICE]);
+            names.extend(support::FOR_COPIES);
         }
         for inst in body.insts() {
             match &inst.op {

@@ -48,6 +48,8 @@ struct Context<'a> {
     effects: &'a Effects,
     aliases: &'a Aliases,
     places: &'a Places,
+    /// Whether variables are looked at after a run-time error, as at a prompt.
+    outlives_errors: bool,
 }
 
 /// Places the copies of a tidy high module, and tells which types are shared.
@@ -70,6 +72,7 @@ pub(crate) fn place_copies(module: &mut Module) -> Sharing {
                 effects: &effects,
                 aliases: &aliases[id],
                 places: &places[id],
+                outlives_errors: module.unit.is_some(),
             };
             place_in_function(&context, id, body);
         }

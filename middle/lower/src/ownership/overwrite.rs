@@ -99,7 +99,11 @@ impl Search<'_> {
             }
         }
         steps.next()?;
-        let leaves = matches!(block.terminator, Terminator::Return(_) | Terminator::TailCall(..));
+        let leaves = match block.terminator {
+            Terminator::Return(_) | Terminator::TailCall(..) => true,
+            Terminator::Trap(_) | Terminator::Unreachable => self.context.outlives_errors,
+            _ => false,
+        };
         let is_needed = (leaves && !matches!(self.place.root, Root::Slot(_)))
             || outlive(&surrounding, block.insts.len())
             || self.any_reaches(&terminator_operands(&block.terminator), moved);
@@ -109,6 +113,9 @@ impl Search<'_> {
     fn examine(&self, inst: &Inst, moved: Option<Value>) -> Finding {
         let looks_if = |condition| if condition { Finding::Looks } else { Finding::Nothing };
         match &inst.op {
+            Op::Check(..) | Op::Checked(..) | Op::Call(..) if self.context.outlives_errors => {
+                Finding::Looks
+            }
             Op::Store(_, address, value) if self.is_overwritten_through(*address) => {
                 if self.any_reaches(&[*value], moved) {
                     Finding::Looks

@@ -32,6 +32,11 @@ impl Sharing {
                 sharing.unique.grow_and_insert(ty.index());
             }
         }
+        // Another unit may update anything.
+        for (ty, _) in types.iter().filter(|(_, data)| module.unit.is_some() && data.is_aggregate())
+        {
+            sharing.unique.grow_and_insert(ty.index());
+        }
         for (ty, data) in types.iter() {
             match data {
                 uncol_ir::TypeData::Ref(target) => sharing.targets[ty] = Some(*target),

@@ -148,12 +148,13 @@ impl Effects {
 
     /// What a caller may find changed when `id` returns.
     fn of_function(&self, module: &Module, id: FuncId) -> Classes {
+        use Primitive::{Canvas, Clear, Copy, Read};
         let function = &module.functions[id];
         let body = match (&function.body, Primitive::named(&function.name)) {
             _ if function.attributes.no_return => return 0,
             _ if function.attributes.allocates => return self.allocation,
             (Some(body), _) => body,
-            (None, Some(Primitive::Read | Primitive::Copy | Primitive::Clear)) => return REGIONS,
+            (None, Some(Read | Copy | Clear | Canvas)) => return REGIONS,
             (None, Some(_)) => return 0,
             (None, None) => return EVERYTHING,
         };

@@ -12,10 +12,12 @@ pub struct Outside {
 }
 
 impl Outside {
-    /// The entry, the handler of stack overflow, the exports, and what `keep` names.
+    /// The entry, the handler of stack overflow, the exports, what a unit shows, and what `keep` names.
     pub fn new(module: &Module, keep: &[&str]) -> Self {
         let (mut functions, mut globals) = (EntitySet::new(), EntitySet::new());
         functions.extend(keep.iter().filter_map(|name| module.function_named(name)));
+        let shown = module.unit.iter().flat_map(|unit| &unit.shown);
+        functions.extend(shown.filter_map(|name| module.function_named(name)));
         functions.extend(module.entry.into_iter().chain(module.stack_overflow));
         functions.extend(module.functions.keys().filter(|&id| module.functions[id].is_exported()));
         let keep: FxHashSet<&str> = keep.iter().copied().collect();

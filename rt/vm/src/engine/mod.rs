@@ -33,7 +33,7 @@ use std::io;
 
 pub use self::action::{Action, Addressing, Fields, Form, Size};
 pub use self::handlers::cells;
-use self::mapping::Mapping;
+pub use self::mapping::Mapping;
 use self::state::{Call, Callee, Control, State};
 pub use self::state::{Cell, Stop};
 use crate::load::Image;
@@ -58,7 +58,7 @@ const SMALL_HEAP: usize = 96 << 20;
 /// A program's memory, stacks and point of execution.
 pub struct Engine<'a> {
     image: &'a Image,
-    memory: Mapping,
+    memory: &'a mut Mapping,
     registers: Mapping,
     calls: Mapping,
     callees: Vec<Callee>,
@@ -71,10 +71,15 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    /// An engine with zeroed memory, which runs nothing until a function is [entered](Self::enter).
-    pub fn new(image: &'a Image) -> io::Result<Self> {
+    /// Zeroed room for a memory of `size` bytes.
+    pub fn reserve(size: usize) -> io::Result<Mapping> {
+        Mapping::new(MEMORY_HEAD + size + MEMORY_TAIL)
+    }
+
+    /// An engine on `memory`, which runs nothing until a function is [entered](Self::enter).
+    pub fn new(image: &'a Image, memory: &'a mut Mapping) -> io::Result<Self> {
         let layout = &image.layout;
-        let memory = Mapping::new(MEMORY_HEAD + layout.memory_size + MEMORY_TAIL)?;
+        assert!(memory.addresses().len() >= MEMORY_HEAD + layout.memory_size + MEMORY_TAIL);
         let registers = Mapping::new(layout.stack_size as usize)?;
         // A trap takes a window for two entries, and an overflow adds to a full stack.
         let most_calls = 2 * (layout.stack_size / MIN_WINDOW) as usize + 4;

@@ -1,4 +1,5 @@
-//! All that a program can reach outside its memory: the standard streams, files and commands.
+//! All that a program can reach outside its memory: the standard streams, files, commands and
+//! the canvas.
 
 mod interrupts;
 mod replacement;
@@ -26,11 +27,15 @@ const READ: u32 = 0;
 const REPLACE: u32 = 1;
 const APPEND: u32 = 2;
 
+/// Takes the frame of a request to draw, and gives that of the reply, if there is one.
+pub type Canvas<'a> = &'a dyn Fn(&[u8]) -> Option<Vec<u8>>;
+
 /// The streams of one run. Its methods give what the primitives of their names give.
 pub struct Host<'a> {
     standard: Standard<'a>,
     /// The streams from [`FIRST_OPENED`] on.
     opened: Vec<Option<Stream>>,
+    canvas: Canvas<'a>,
     is_sandboxed: bool,
 }
 
@@ -41,8 +46,8 @@ enum Stream {
 }
 
 impl<'a> Host<'a> {
-    pub fn new<'s: 'a>(streams: Streams<'s>, is_sandboxed: bool) -> Self {
-        Self { standard: Standard::new(streams), opened: Vec::new(), is_sandboxed }
+    pub fn new<'s: 'a>(streams: Streams<'s>, canvas: Canvas<'a>, is_sandboxed: bool) -> Self {
+        Self { standard: Standard::new(streams), opened: Vec::new(), canvas, is_sandboxed }
     }
 
     pub fn read(&mut self, stream: u32, buffer: &mut [u8]) -> i32 {
@@ -117,6 +122,19 @@ impl<'a> Host<'a> {
             None => Err(ErrorKind::InvalidInput.into()),
         };
         result_code(result.map(|()| 0))
+    }
+
+    /// `buffer` starts with `size` bytes of a request, and has `room` for the reply.
+    pub fn canvas(&mut self, buffer: &mut [u8], size: usize, room: usize) -> i32 {
+        if self.is_sandboxed {
+            return Primitive::FORBIDDEN;
+        }
+        match (self.canvas)(&buffer[..size]) {
+            Some(reply) if reply.len() <= room => buffer[..reply.len()].copy_from_slice(&reply),
+            _ if room > 0 => return Primitive::FAILED,
+            _ => {}
+        }
+        0
     }
 
     /// Gives `stream` the lowest free number.

@@ -88,6 +88,11 @@ enum Target {
     Function(u32),
 }
 
+/// The most memory that any code needs with the data of `program`.
+pub fn most_memory(program: &Verified, settings: &Settings) -> Result<usize, Error> {
+    Layout::new(program, MAX_RESERVE, settings).map(|layout| layout.memory_size)
+}
+
 pub fn load(program: &Verified, settings: &Settings) -> Result<Image, Error> {
     let mut functions: Vec<Shape> = program.functions.iter().map(Shape::of).collect();
     let reserve = set_reserve_aside(program, &mut functions);

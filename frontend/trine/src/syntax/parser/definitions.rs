@@ -245,7 +245,10 @@ impl Parser<'_> {
         });
         self.has_result = outer;
         let (body, end) = body?;
-        Ok(Procedure { body, external, end, ..heading? })
+        // An editor can still make use of a procedure whose heading is broken.
+        self.recovery.is_damaged |= heading.is_err();
+        let heading = heading.or_else(|failed| name.map(Procedure::named).ok_or(failed))?;
+        Ok(Procedure { body, external, end, ..heading })
     }
 
     /// Takes `external "name"`. The word is not reserved: no statement has a Text after a name.
@@ -285,16 +288,7 @@ impl Parser<'_> {
             };
             result = Some((mode, self.enclosed(open, "-> (Type)", Self::ty)?));
         }
-        Ok(Procedure {
-            name,
-            is_traced,
-            variables,
-            values,
-            result,
-            body: vec![],
-            external: None,
-            end: name.span,
-        })
+        Ok(Procedure { is_traced, variables, values, result, ..Procedure::named(name) })
     }
 
     fn process(&mut self) -> Parse<Procedure> {
@@ -316,17 +310,7 @@ impl Parser<'_> {
             self.skip_phrase(start);
         }
         let (body, end) = self.named_body(opener, name, Self::statements)?;
-        let (name, variables, values) = (name.ok_or(Failed)?, Vec::new(), Vec::new());
-        Ok(Procedure {
-            name,
-            is_traced: false,
-            variables,
-            values,
-            result: None,
-            body,
-            external: None,
-            end,
-        })
+        Ok(Procedure { body, end, ..Procedure::named(name.ok_or(Failed)?) })
     }
 
     fn box_definition(&mut self) -> Parse<Definition> {
@@ -349,7 +333,8 @@ impl Parser<'_> {
                     parser.expected("a definition", "a box holds types, procedures or boxes");
                 }
                 let definitions = parser.definitions_to_end(Holder::Box);
-                Ok(Definition::Box(BoxDefinition { name, formals, definitions }))
+                let end = parser.previous().span;
+                Ok(Definition::Box(BoxDefinition { name, formals, definitions, end }))
             });
             if definition.is_err() {
                 parser.skip_phrase(start.saturating_sub(1));

@@ -6,6 +6,7 @@
 mod definitions;
 mod expressions;
 mod guards;
+mod phrases;
 mod recovery;
 mod slips;
 mod statements;
@@ -18,7 +19,7 @@ use super::ast::{Name, Path, Program};
 use super::files::{Files, weight};
 use super::holes::Filling;
 use super::token::{Kind, Token};
-use super::{Names, Symbol};
+use super::{Names, Start, Symbol};
 use crate::Dialect;
 use crate::limits::{self, Limit};
 use recovery::Recovery;
@@ -28,21 +29,21 @@ struct Failed;
 
 type Parse<T> = Result<T, Failed>;
 
-/// The tree of the files `roots`, unless errors have damaged its structure.
+/// The tree of the files `roots`, and whether errors have damaged its structure.
 pub fn parse(
     sources: &Sources,
     files: &Files,
     names: &Names,
     roots: &[FileId],
-    dialect: Dialect,
+    start: Start,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Program> {
+) -> (Program, bool) {
     let mut parser = Parser {
         sources,
         files,
         names,
-        dialect,
-        tokens: &files.bodies[roots.first()?],
+        dialect: start.dialect(),
+        tokens: &files.bodies[&roots[0]],
         at: 0,
         depth: 0,
         tokens_left: files.size + limits::EXPANSION.most,
@@ -53,13 +54,15 @@ pub fn parse(
         recovery: Recovery::default(),
         diagnostics,
     };
-    let mut program = match dialect {
-        Dialect::Standard => parser.program(roots[0]),
-        Dialect::Runtime => parser.library(roots),
+    let mut program = match start {
+        Start::Program => parser.program(roots[0]),
+        Start::Runtime => parser.library(roots),
+        Start::Phrase => parser.phrase(roots[0]),
+        Start::Loaded => parser.loaded(roots[0]),
     };
     program.owned_fillings = parser.owned_fillings();
     parser.check_unused_fillings();
-    (!parser.recovery.is_damaged && !files.fillings.is_damaged).then_some(program)
+    (program, parser.recovery.is_damaged || files.fillings.is_damaged)
 }
 
 struct Parser<'a> {

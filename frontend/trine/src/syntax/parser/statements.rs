@@ -1,6 +1,6 @@
 //! Statements, but for those with guards.
 
-use uncol_source::{Diagnostic, Span};
+use uncol_source::Diagnostic;
 
 use super::definitions::Holder;
 use super::recovery::{ends_statements, starts_definition};
@@ -225,8 +225,10 @@ impl<'a> Parser<'a> {
     }
 
     fn graphics(&mut self) -> Parse<StmtKind> {
-        let word: Span = self.previous().span;
-        let error = Diagnostic::error(word, "the `graphics` statement is not supported yet");
-        Err(self.report(error.note("draw with `write` instead")))
+        let mut operands = |open| match self.is_at(open) {
+            true => self.enclosed_list(open, "graphics[variables](values)", Self::expression),
+            false => Ok(Vec::new()),
+        };
+        Ok(StmtKind::Graphics(operands(Kind::BracketOpen)?, operands(Kind::Open)?))
     }
 }

@@ -1,6 +1,6 @@
 //! Compares two runs of a program.
 
-use crate::process::Outcome;
+use super::runs::Outcome;
 
 /// Whether two runs printed the same and ended in the same way.
 pub fn agree(left: &Outcome, right: &Outcome) -> bool {
@@ -25,6 +25,12 @@ fn first_difference(left: &Outcome, right: &Outcome) -> Option<(String, [String;
     if left.status != right.status {
         return Some(("The end".to_owned(), runs.map(|run| run.status.to_string())));
     }
+    if left.picture != right.picture {
+        return Some((
+            "The picture".to_owned(),
+            runs.map(|run| format!("{} B", run.picture.len())),
+        ));
+    }
     // Only hosts add a chain of calls to the first line.
     let errors = runs.map(|run| lines(&run.errors).next());
     (errors[0] != errors[1]).then(|| ("The error".to_owned(), errors.map(quote)))
@@ -47,11 +53,10 @@ mod tests {
 
     fn compare(left: (&str, i32, &str), right: (&str, i32, &str)) -> Option<String> {
         let outcome = |(output, status, errors): (&str, i32, &str)| Outcome {
-            peak_bytes: 0,
             status: ExitStatus::from_raw(status << 8),
             output: output.into(),
             errors: errors.into(),
-            time: Default::default(),
+            ..Outcome::default()
         };
         difference(&("a", outcome(left)), &("b", outcome(right)))
     }
