@@ -143,7 +143,7 @@ pub struct Window {
     /// Save what the program draws in this .png or .svg file [default: a .png beside the source]
     #[arg(long, value_name = "OUT")]
     pub picture: Option<PathBuf>,
-    /// The window's width and height in pixels [default: 600x600]
+    /// The window's width and height in pixels [default: 640x640]
     #[arg(long, value_name = "WxH")]
     pub picture_size: Option<Size>,
 }

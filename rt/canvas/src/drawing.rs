@@ -26,7 +26,7 @@ impl Size {
 
 impl Default for Size {
     fn default() -> Self {
-        Self { width: 600, height: 600 }
+        Self { width: 640, height: 640 }
     }
 }
 
