@@ -6,6 +6,7 @@ mod in_c;
 #[path = "../support/mod.rs"]
 mod support;
 
+use std::env;
 use std::sync::Arc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -16,7 +17,7 @@ const TARGETS: [&str; 3] = ["bytecode", "native", "rv32-virt"];
 const BOARD: &str = "rv32-virt";
 /// A program may run out of memory here.
 const SMALL_BOARD: &str = "rv32-hifive1";
-/// Each program takes one of these ways too.
+/// A program may take one of these ways too.
 const SAMPLED: [(&str, &str); 8] = [
     ("aarch64-linux-gnu", "-O2"),
     ("arm-linux-gnueabihf", "-O2"),
@@ -62,35 +63,37 @@ fn main() {
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
-fn trials(case: Case) -> Vec<Trial> {
+fn routes(case: &Case) -> Vec<(&'static str, Route)> {
+    let bytecode = TARGETS[0];
+    if matches!(case.ending, Ending::Refusal { .. }) {
+        return vec![(bytecode, Route::Direct("-O2"))];
+    }
     let suits = |target: &str| !(case.needs_host && target.starts_with("rv32-"));
-    let targets: Vec<&str> = TARGETS.into_iter().filter(|target| suits(target)).collect();
+    let targets = TARGETS.into_iter().filter(|target| suits(target));
+    let stressed = STRESSED.into_iter().filter(|(target, _)| suits(target));
+    let small = SMALL.into_iter().filter(|target| suits(target));
+    let sampled = SAMPLED.into_iter().filter(|(target, _)| suits(target));
     // Samples go by the name, so that adding a program changes no other's.
     let lot = case.name.bytes().map(usize::from).sum::<usize>();
 
-    let mut routes = Vec::new();
-    if matches!(case.ending, Ending::Refusal { .. }) {
-        routes.push((TARGETS[0], Route::Direct("-O2")));
-    } else {
-        for (index, &target) in targets.iter().enumerate() {
-            // The back ends for processors take most of the time, so one of them does `-O0`.
-            let does_both = index == 0 || index == 1 + lot % 2;
-            routes.extend(does_both.then_some((target, Route::Direct("-O0"))));
-            routes.push((target, Route::Direct("-O2")));
-        }
-        routes.extend([(TARGETS[0], Route::Printed("ir")), (TARGETS[0], Route::InC)]);
-        routes.push((targets[lot % targets.len()], Route::Printed("low-ir")));
-        let stressed = STRESSED.into_iter().filter(|(target, _)| suits(target));
-        routes.extend(
-            stressed.cycle().nth(lot).map(|(target, flag)| (target, Route::Stressed(flag))),
-        );
-        let small = SMALL.into_iter().filter(|target| suits(target));
-        routes.extend(small.cycle().nth(lot).map(|target| (target, Route::Direct("-Os"))));
-        let sampled: Vec<_> = SAMPLED.into_iter().filter(|(target, _)| suits(target)).collect();
-        let (target, flag) = sampled[lot % sampled.len()];
-        routes.push((target, Route::Direct(flag)));
-    }
+    let mut routes: Vec<_> = targets.clone().map(|target| (target, Route::Direct("-O2"))).collect();
+    routes
+        .extend([Route::Direct("-O0"), Route::Printed("ir"), Route::InC].map(|it| (bytecode, it)));
+    routes.extend(stressed.cycle().nth(lot).map(|(target, flag)| (target, Route::Stressed(flag))));
 
+    let costly = [
+        targets.clone().skip(1).cycle().nth(lot).map(|target| (target, Route::Direct("-O0"))),
+        targets.cycle().nth(lot).map(|target| (target, Route::Printed("low-ir"))),
+        small.cycle().nth(lot).map(|target| (target, Route::Direct("-Os"))),
+        sampled.cycle().nth(lot).map(|(target, flag)| (target, Route::Direct(flag))),
+    ];
+    let count = if env::var_os("UNCOL_TEST_ALL_WAYS").is_some() { costly.len() } else { 2 };
+    routes.extend(costly.into_iter().cycle().skip(lot / SAMPLED.len()).take(count).flatten());
+    routes
+}
+
+fn trials(case: Case) -> Vec<Trial> {
+    let routes = routes(&case);
     let case = Arc::new(case);
     let trial = |(target, route)| {
         let variant = match route {
