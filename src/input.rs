@@ -16,7 +16,8 @@ use crate::{
 const MAX_BYTES: usize = 1 << 30;
 
 /// The path and contents of a file. The extension, in any letter case, says what it holds. A
-/// script that starts with `#!` and has no known extension is in TRINE.
+/// script that starts with `#!` and has no known extension is in TRINE, unless that line has
+/// `--language`.
 #[derive(Clone, Debug)]
 pub struct Input {
     path: PathBuf,
@@ -155,8 +156,14 @@ impl Input {
 
     pub(crate) fn language(&self) -> Option<&'static Language> {
         let by_extension = || languages::ALL.iter().find(|it| self.has_extension(it.extension));
-        let of_script = || languages::ALL.first().filter(|_| self.bytes.starts_with(b"#!"));
-        self.language.or_else(by_extension).or_else(of_script)
+        self.language.or_else(by_extension).or_else(|| self.language_of_script())
+    }
+
+    fn language_of_script(&self) -> Option<&'static Language> {
+        let line = self.bytes.strip_prefix(b"#!")?.split(|&byte| byte == b'\n').next()?;
+        let line = String::from_utf8_lossy(line).replace('=', " ");
+        let named = line.split_whitespace().skip_while(|&word| word != "--language").nth(1);
+        named.map_or(languages::ALL.first(), |name| languages::named(name).ok())
     }
 
     fn unknown_extension(&self) -> Error {

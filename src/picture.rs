@@ -1,6 +1,7 @@
 //! What a running program draws, and the file that it goes to.
 
 use std::io::{self, IsTerminal, Read, Write};
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -38,6 +39,18 @@ impl Picture {
             return Err(Error::usage(cause, "use `.png` or `.svg`"));
         };
         Ok(Self { file: Some((path, format)), size, state: Arc::default() })
+    }
+
+    /// A white window that will be saved at `path`, unless that would replace anything but an
+    /// earlier drawing. Then it gets a name beside it, as `tree.1.png` for `tree.png`.
+    pub fn near(path: &Path, size: Size) -> Result<Self> {
+        let is_drawing = |path: &Path| {
+            path.is_file() && read_at_most(path, 1024).is_ok_and(|it| uncol_canvas::is_own_png(&it))
+        };
+        let others = (1..).map(|number| path.with_extension(format!("{number}.png")));
+        let free =
+            iter::once(path.to_owned()).chain(others).find(|it| !it.exists() || is_drawing(it));
+        Self::new(free.unwrap_or_default(), size)
     }
 
     /// Where it is saved.

@@ -65,7 +65,7 @@ pub enum Command {
     Man,
     /// Draw for a native executable, which starts this itself
     #[command(hide = true)]
-    Canvas(InheritedWindow),
+    Canvas,
 }
 
 #[derive(Args)]
@@ -146,21 +146,6 @@ pub struct Window {
     /// The window's width and height in pixels [default: 640x640]
     #[arg(long, value_name = "WxH")]
     pub picture_size: Option<Size>,
-}
-
-/// An executable takes no flags, so its user chooses in the environment.
-#[derive(Args)]
-pub struct InheritedWindow {
-    #[arg(long, env = "UNCOL_PICTURE")]
-    picture: Option<PathBuf>,
-    #[arg(long, env = "UNCOL_PICTURE_SIZE")]
-    picture_size: Option<Size>,
-}
-
-impl From<InheritedWindow> for Window {
-    fn from(InheritedWindow { picture, picture_size }: InheritedWindow) -> Self {
-        Self { picture, picture_size }
-    }
 }
 
 #[derive(Args)]

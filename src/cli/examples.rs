@@ -3,7 +3,10 @@
 pub fn overview() -> String {
     let languages =
         uncol::languages().map(|(name, extension)| format!("  .{extension:<8}{name}\n"));
-    format!("{EXAMPLES}\n\nLanguages:\n{}\n{STATUSES}", languages.collect::<String>())
+    format!(
+        "{EXAMPLES}\n\nLanguages:\n{}\n{VARIABLES}\n\n{STATUSES}",
+        languages.collect::<String>()
+    )
 }
 
 const EXAMPLES: &str = "Examples:
@@ -12,6 +15,11 @@ const EXAMPLES: &str = "Examples:
   uncol cross hello.tri --run             # on three targets, which must agree
   uncol repl                              # a prompt
   uncol help run                          # more about one command";
+
+const VARIABLES: &str = "Environment:
+  NO_COLOR   turns colour off, even on a terminal
+  A native executable takes no flags. For those of `run`, it reads UNCOL_SEED,
+  UNCOL_HEAP, UNCOL_STACK, UNCOL_PICTURE and UNCOL_PICTURE_SIZE.";
 
 const STATUSES: &str = "Exit status:
   0   success

@@ -39,7 +39,8 @@ pub fn page() -> Result<Vec<u8>> {
         for part in command.get_subcommands().filter(|part| !part.is_hide_set()) {
             writeln!(page, ".SH \"UNCOL {}\"", part.get_name().to_uppercase())?;
             let (man, mut text) = (Man::new(part.clone()), Vec::new());
-            man.render_synopsis_section(&mut text)?;
+            let usage = part.clone().render_usage().to_string();
+            writeln!(text, ".B {}", usage.trim_start_matches("Usage: ").replace('-', "\\-"))?;
             man.render_description_section(&mut text)?;
             man.render_options_section(&mut text)?;
             let text = String::from_utf8_lossy(&text);

@@ -40,7 +40,7 @@ pub fn main() -> u8 {
         Command::Lsp { include, .. } => uncol::lsp::serve(&include),
         Command::Completions { shell } => print(&manual::completions(shell)).map(|()| 0),
         Command::Man => manual::page().and_then(|page| print(&page)).map(|()| 0),
-        Command::Canvas(window) => picture::serve(&window.into()).map(|()| 0),
+        Command::Canvas => picture::serve(),
     };
     outcome.unwrap_or_else(|error| {
         report::error(&error);

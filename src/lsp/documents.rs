@@ -89,7 +89,7 @@ impl Documents {
 }
 
 fn open(about: &Value) -> Option<Document> {
-    let (path, text) = (path_of(about["uri"].as_str()?), about["text"].as_str()?.to_owned());
+    let (path, text) = (path_of(about["uri"].as_str()?), text_of(about)?);
     let by_name = || languages::named(about["languageId"].as_str()?).ok();
     let language = Input::new(&path, "").language().or_else(by_name)?;
     let version = about["version"].clone();
@@ -101,7 +101,13 @@ fn apply(change: &Value, text: &mut String) {
     let ends = ["start", "end"].map(|end| positions::offset(text, &change["range"][end]));
     let range =
         if let [Some(start), Some(end)] = ends { start..end.max(start) } else { 0..text.len() };
-    text.replace_range(range, change["text"].as_str().unwrap_or_default());
+    text.replace_range(range, &text_of(change).unwrap_or_default());
+}
+
+/// The compiler drops a byte-order mark, but an editor that sends one counts it.
+fn text_of(holder: &Value) -> Option<String> {
+    let text = holder["text"].as_str()?;
+    Some(text.strip_prefix('\u{feff}').map_or_else(|| text.to_owned(), |rest| format!(" {rest}")))
 }
 
 /// A document that is no file, such as a new one, passes for one in the current folder.

@@ -77,6 +77,28 @@ fn one_seed_gives_one_picture_everywhere() {
     let ended = scratch.shell("PATH=/nowhere ./all");
     let error = "all.tri:4: this program draws, so it needs `uncol` on the PATH\n";
     assert_eq!((ended.status, &*ended.errors), (3, error));
+    let ended = scratch.shell("UNCOL_PICTURE_SIZE=0x3 ./all");
+    assert!(ended.errors.starts_with("error: UNCOL_PICTURE_SIZE is no size"), "{}", ended.errors);
+    assert!(ended.status == 3 && ended.errors.ends_with("but there is no canvas\n"));
+}
+
+#[test]
+fn only_an_earlier_drawing_is_replaced_unasked() {
+    let scratch = Scratch::with(&[("p.tri", "(+ @\"graphics.tri\" move(5) +)"), ("p.png", "mine")]);
+    let note = "note: the picture is in p.1.png\n";
+    assert_eq!(
+        scratch.says("uncol run p.tri; uncol run p.tri; cat p.png"),
+        [note, note, "mine"].concat()
+    );
+}
+
+#[test]
+fn a_killed_run_saves_its_picture() {
+    let source = "(+ @\"graphics.tri\" move(5) system(\"touch drawn\") do true -> skip od +)";
+    let scratch = Scratch::with(&[("p.tri", source)]);
+    let script = "uncol run p.tri & until [ -e drawn ]; do sleep 0.02; done; kill $!; wait $!";
+    assert_eq!(scratch.shell(script).status, 128 + 15);
+    assert!(scratch.read("p.png").starts_with(b"\x89PNG"));
 }
 
 #[test]
@@ -89,7 +111,7 @@ fn the_run_says_where_the_picture_went_unless_it_was_told() {
     );
     assert_eq!(
         scratch.says("uncol run q.tri; uncol run q.tri --picture blank.svg; ls"),
-        "a\nblank.svg\nq.tri\n"
+        "note: nothing was drawn, so the picture is blank\na\nblank.svg\nq.tri\n"
     );
     for (flag, words) in [("p.jpg", "`.png` or `.svg`"), ("b/p.png", "no folder `b`")] {
         let ended = scratch.uncol(&["run", "a/p.tri", "--picture", flag]);
@@ -106,6 +128,8 @@ fn boards_and_the_sandbox_have_no_graphics() {
             && board.errors.contains("has no graphics")
             && board.errors.contains("p.tri:2:2")
     );
+    let crossed = scratch.says("uncol cross p.tri --run");
+    assert!(crossed.contains("without rv32-virt, which has no graphics"), "{crossed}");
     let sandbox = scratch.uncol(&["run", "p.tri", "--sandbox"]);
     assert_eq!(
         (sandbox.status, &*sandbox.errors),

@@ -61,6 +61,7 @@ fn ctrl_c_loses_nothing() {
     );
     terminal.awaits("i = 6").presses("\x03").awaits("<prompt>:2: interrupted");
     terminal.enters("write(7 * 11) read[i]").awaits("77").presses("\x03").awaits("interrupted");
+    terminal.enters("Vector(5 | 30000000)").awaits("5,5").presses("\x03").awaits("\ninterrupted");
     terminal.enters("Proc Unfinished").awaits("...> ").presses("\x03");
     terminal.enters("v ++ Vector(i)").awaits("List(0,1,2,3,4,6)").quits();
 }

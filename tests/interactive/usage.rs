@@ -30,6 +30,7 @@ fn a_source_may_be_a_script() {
     ]);
     let said = scratch.says("for it in *; do install $it $it.x; mv $it.x $it; done; ./other; ./named.boa; ./plain || true");
     assert!(said.starts_with("2\n3\n1./plain:3: "), "{said}");
+    assert_eq!(scratch.says("uncol run other"), "2\n");
 }
 
 #[test]
@@ -83,6 +84,10 @@ fn cross_gives_all_one_input_and_seed_and_fails_on_a_difference() {
         said.matches("| agree").count() == 2 && said.ends_with("o/rv32-hifive1/echo.elf\n"),
         "{said}"
     );
+
+    scratch.write("zero.tri", "(+ Proc P write(1 / 0) end P P +)");
+    let said = scratch.says(&format!("{cross} zero.tri"));
+    assert!(said.ends_with("Each run ends with: zero.tri:1: division by zero\n"), "{said}");
 
     let ended = scratch.shell(&format!("{cross} big.tri host.tri"));
     let tables = String::from_utf8(ended.output).unwrap();

@@ -5,6 +5,9 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
+/// The variable that may name a folder of executables, which are then used in place of a release build.
+const PREBUILT: &str = "UNCOL_PREBUILT";
+
 /// The project's top folder.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies within the project")
@@ -45,6 +48,10 @@ impl Toolchain {
 
     /// The same, and in the same run of cargo other `packages`, which so share its libraries.
     pub fn build_with(with_llvm: bool, packages: &[&str]) -> Result<Self> {
+        if let Some(folder) = std::env::var_os(PREBUILT) {
+            let uncol = Path::new(&folder).join("uncol").canonicalize();
+            return Ok(Self { uncol: uncol.with_context(|| format!("{PREBUILT} has no uncol"))? });
+        }
         let mut command = cargo(&["build", "--release", "--package", "uncol"]);
         command.args(packages.iter().flat_map(|package| ["--package", package]));
         command.args(with_llvm.then_some("--features=uncol/llvm"));

@@ -23,6 +23,11 @@ pub(crate) trait Interactive: Frontend + Send {
         Vec::new()
     }
 
+    /// Whether more may belong to a whole phrase with this text. So it is if `;;` ends phrases.
+    fn may_go_on(&self, _text: &str) -> bool {
+        true
+    }
+
     /// Drops the statements so far, which have been compiled.
     fn forget_statements(&mut self);
 
@@ -69,7 +74,7 @@ impl<F: Interactive> Dialogue for Prompt<F> {
             None | Some(Kind::Fixed(";;")) => Ending::Closed,
             Some(Kind::Unclosed(_)) => Ending::Unfinished,
             _ if self.checked(sources, file).is_err_and(stops_early) => Ending::Unfinished,
-            _ if lexicon.signs.contains(&";;") => Ending::Open,
+            _ if self.frontend.may_go_on(sources[file].text()) => Ending::Open,
             _ => Ending::Closed,
         };
         (phrases.map(|it| it[0].span.to(it[it.len() - 1].span)).collect(), ending)

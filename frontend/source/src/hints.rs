@@ -30,7 +30,7 @@ pub fn stray_character(span: Span, character: char) -> Diagnostic {
             .note(format!("type `{plain}` in its place"));
     }
     let is_visible = character.is_ascii_graphic() || character.escape_debug().len() == 1;
-    let shown = if is_visible { format!("`{character}`") } else { code };
+    let shown = if is_visible && character != '`' { format!("`{character}`") } else { code };
     Diagnostic::error(span, format!("unexpected character {shown}"))
         .label("this is no part of the language")
         .note("remove it, or put it in a comment")

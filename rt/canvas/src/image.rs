@@ -49,6 +49,23 @@ fn from_png(file: &[u8]) -> Decoded {
     Ok(Pixmap::decode_png(file)?)
 }
 
+/// The keyword and the text with which a PNG tells that it was written here.
+const SIGNATURE: [&str; 2] = ["Software", "uncol"];
+
 pub fn to_png(pixels: &Pixmap) -> io::Result<Vec<u8>> {
-    pixels.encode_png().map_err(io::Error::other)
+    let (mut file, [keyword, text]) = (Vec::new(), SIGNATURE.map(str::to_owned));
+    let mut encoder = png::Encoder::new(&mut file, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.add_text_chunk(keyword, text)?;
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&pixels.clone().take_demultiplied())?;
+    writer.finish()?;
+    Ok(file)
+}
+
+/// Whether the file that has this `start` is a PNG that a canvas has written.
+pub fn is_own_png(start: &[u8]) -> bool {
+    let is_ours = |it: &png::text_metadata::TEXtChunk| [&it.keyword, &it.text] == SIGNATURE;
+    let reader = png::Decoder::new(Cursor::new(start)).read_info();
+    reader.is_ok_and(|reader| reader.info().uncompressed_latin1_text.iter().any(is_ours))
 }

@@ -20,6 +20,7 @@ use crate::colour::Palette;
 use crate::commands::Pen;
 use crate::drawing::Drawing;
 pub use crate::drawing::Size;
+pub use crate::image::is_own_png;
 pub use crate::wire::{Value, read_frame, reply_of, request};
 
 /// A form in which a picture is saved.

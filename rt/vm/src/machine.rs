@@ -22,6 +22,11 @@ const GRACE: u32 = 1 << 16;
 /// The fuel that a handler gets to report that the program's is spent.
 const HANDLER_FUEL: u64 = 1 << 24;
 
+/// The write that an interrupt came in, and the flush before its report.
+const MAX_LATE_WRITES: u32 = 2;
+
+const STANDARD_OUTPUT: u32 = 1;
+
 /// Goes on, or ends with an exit status.
 type Outcome = Result<ControlFlow<u8>, Fault>;
 
@@ -40,6 +45,8 @@ pub struct Machine<'a> {
     /// What is left of [`GRACE`]; none once the handler has been called.
     grace: Option<u32>,
     interrupt: Option<Interrupt<'a>>,
+    /// The writes of output since it was interrupted.
+    late_writes: u32,
 }
 
 impl<'a> Machine<'a> {
@@ -65,6 +72,7 @@ impl<'a> Machine<'a> {
             entered: Origin::NONE,
             grace: Some(GRACE),
             interrupt: None,
+            late_writes: 0,
         }
     }
 
@@ -109,7 +117,7 @@ impl<'a> Machine<'a> {
                     return Ok(ControlFlow::Break(words[0] as u8));
                 }
                 let result = self.serve(primitive, words)?;
-                if primitive == Primitive::Read && self.is_interrupted() {
+                if self.is_interrupted() && self.must_stop(primitive, words[0]) {
                     return Ok(ControlFlow::Break(Interrupt::STATUS));
                 }
                 self.pass_on_interrupt()?;
@@ -177,6 +185,12 @@ impl<'a> Machine<'a> {
 
     fn is_interrupted(&self) -> bool {
         self.interrupt.is_some_and(|it| it.is_wanted.load(Ordering::Relaxed))
+    }
+
+    /// The runtime never polls, so an interrupted unit is ended here if it waits or prints on and on.
+    fn must_stop(&mut self, primitive: Primitive, stream: u32) -> bool {
+        self.late_writes += u32::from(primitive == Primitive::Write && stream == STANDARD_OUTPUT);
+        primitive == Primitive::Read || self.late_writes > MAX_LATE_WRITES
     }
 
     fn pass_on_interrupt(&mut self) -> Result<(), Fault> {

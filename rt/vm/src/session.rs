@@ -25,7 +25,7 @@ pub struct Interrupt<'a> {
 }
 
 impl Interrupt<'_> {
-    /// The status of a unit that is interrupted while it waits for input.
+    /// The status of a unit that is interrupted while it waits for input, or within one long output.
     pub const STATUS: u8 = 130;
 
     /// The instructions between two looks at [`Self::is_wanted`].

@@ -77,6 +77,10 @@ impl Job<'_> {
             self.started += 1;
             let total = self.arguments.files.len() * self.targets.len();
             report::progress(&format!("[{}/{total}] {} for {name}", self.started, file.display()));
+            if program.draws() && !target.machine().is_hosted && self.arguments.targets.is_empty() {
+                report::note(&format!("going on without {name}, which has no graphics"));
+                continue;
+            }
             let start = Instant::now();
             let Ok((path, size)) =
                 self.build(&program, name, &**target).inspect_err(|it| self.fail(it))
@@ -102,7 +106,10 @@ impl Job<'_> {
             .map(|it| it + "\n")
             .collect();
         let table = table::write(&rows, self.arguments.run);
-        print(format!("\n{}\n\n{table}\n{differences}", file.display()).as_bytes())?;
+        let failure = runs.first().filter(|_| differences.is_empty()).and_then(|it| it.1.failure());
+        let failure =
+            failure.map(|line| format!("Each run ends with: {line}\n")).unwrap_or_default();
+        print(format!("\n{}\n\n{table}\n{differences}{failure}", file.display()).as_bytes())?;
         if differences.is_empty() {
             Ok(())
         } else {

@@ -22,6 +22,15 @@ pub struct Outcome {
     pub time: Duration,
 }
 
+impl Outcome {
+    /// The report of the error that ended it, without the chain of calls under that.
+    pub fn failure(&self) -> Option<String> {
+        let errors = String::from_utf8_lossy(&self.errors);
+        let report = errors.lines().rfind(|line| !line.starts_with(' '));
+        report.filter(|_| !self.status.success()).map(str::to_owned)
+    }
+}
+
 /// The picture of a program that `draws` is left beside its artefact.
 pub fn run(artefact: &Path, target: &str, seed: u64, draws: bool) -> Result<Outcome> {
     let picture = draws.then(|| artefact.with_extension("png"));

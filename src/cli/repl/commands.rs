@@ -1,5 +1,7 @@
 //! The prompt's own commands, which start with a colon.
 
+use std::path::PathBuf;
+
 use uncol::{Error, Phrase, Result};
 
 use super::Prompt;
@@ -21,6 +23,24 @@ const KEYS: &str = "Ctrl-C stops what runs or is being typed. Tab completes a na
 pub fn is_command(line: &str) -> bool {
     line.strip_prefix(':')
         .is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || c == '?'))
+}
+
+/// What to say if a `line` is refused that other prompts take as a command.
+pub fn meant_by(line: &str) -> Option<Error> {
+    let command = match line.trim().trim_end_matches([';', '(', ')']) {
+        "exit" | "quit" => ":quit",
+        "help" => ":help",
+        _ => return None,
+    };
+    let cause = format!("`{}` means nothing here", line.trim());
+    Some(Error::usage(cause, format!("the prompt's commands start with a colon, as `{command}`")))
+}
+
+/// `~` stands for the home folder, as no shell has seen the path.
+fn path_of(operand: &str) -> PathBuf {
+    let path = operand.trim().trim_matches('"');
+    let at_home = path.strip_prefix("~/").zip(std::env::home_dir());
+    at_home.map_or_else(|| path.into(), |(rest, home)| home.join(rest))
 }
 
 /// Something to try in each language.
@@ -59,8 +79,7 @@ impl Prompt {
         match name {
             ":quit" => Ok(false),
             ":load" => {
-                let phrases =
-                    session.borrow_mut().load(operand.trim().trim_matches('"').as_ref())?;
+                let phrases = session.borrow_mut().load(&path_of(operand))?;
                 self.run_all(&phrases).map(|()| true)
             }
             ":type" => self.say(&session.borrow_mut().describe(&phrase)?),

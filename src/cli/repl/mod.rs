@@ -17,11 +17,8 @@ use super::arguments::{Limits, Repl};
 use super::picture::{Easel, NAMELESS};
 use super::{interrupt, machine, print, report};
 
-/// The signs that end a phrase, in the languages that have one.
-const ENDS: [&str; 2] = [";;", "?"];
-
-/// The status of a phrase that was interrupted while it waited for input.
-const INTERRUPTED: u8 = uncol_vm::Interrupt::STATUS;
+/// What may end a phrase that is whole without it.
+const ENDS: [&str; 3] = [";;", "?", "end"];
 
 struct Prompt {
     /// The line editor asks it for completions.
@@ -68,8 +65,9 @@ impl Prompt {
             return self.command(&first, line);
         }
         if !first.trim().is_empty() {
+            let advice = commands::meant_by(&first);
             let phrases = self.gather(first, line)?;
-            self.run_all(&phrases)?;
+            self.run_all(&phrases).map_err(|error| advice.unwrap_or(error))?;
         }
         Ok(true)
     }
@@ -99,7 +97,8 @@ impl Prompt {
 
     /// Whether `line` goes on with a text that ends so.
     fn belongs(&self, line: &str, ending: Ending) -> bool {
-        let is_marked = line.starts_with([' ', '\t']) || ENDS.contains(&line.trim());
+        let first = line.split_whitespace().next().map(|it| if it == "end;" { "end" } else { it });
+        let is_marked = line.starts_with([' ', '\t']) || first.is_some_and(|it| ENDS.contains(&it));
         !commands::is_command(line)
             && (ending == Ending::Unfinished
                 || !line.trim().is_empty() && (is_marked || self.console.is_terminal()))
@@ -120,7 +119,7 @@ impl Prompt {
             streams::end_line();
             self.console.line += input.lines;
             self.easel.save()?;
-            if matches!(status, Ok(INTERRUPTED)) {
+            if matches!(status, Ok(uncol_vm::Interrupt::STATUS)) {
                 report::write("interrupted\n");
             }
             if status? != 0 {

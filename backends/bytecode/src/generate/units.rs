@@ -1,7 +1,7 @@
 //! Links the units of a prompt, which run one after another in the same memory.
 //!
 //! Variables of one name are one variable. Constants stay for good, since values may point to them,
-//! and so does the code of a unit that takes the address of a function.
+//! and so does each function whose address is taken, with all that it calls.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use uncol_ir::{Contents, Module};
 
 use super::data::Data;
 use super::{CompileError, Earlier, compile_after};
-use crate::{Program, TARGET, Verified};
+use crate::{Field, Function, Instruction, Opcode, Program, TARGET, Verified};
 
 /// What the units so far have left behind.
 #[derive(Default)]
@@ -51,12 +51,33 @@ impl Linker {
         let fresh = self.variables.iter().filter(|((name, _), _)| !lasts(name));
         let bytes = constants.chain(fresh.map(|(_, at)| (at.start, vec![0; at.len()]))).collect();
 
+        let taken: Vec<u32> = module.address_taken().iter().map(|&id| data.number_of(id)).collect();
         let program = compile_after(module, data, self.code.clone())?;
-        if !module.address_taken().is_empty() {
-            let Program { files, places, functions, .. } = Program::clone(&program);
-            self.code = Earlier { files, places, functions };
+        if !taken.is_empty() {
+            self.keep(&program, taken);
         }
         Ok(Unit { program, data: bytes })
+    }
+
+    /// Keeps the `wanted` functions of the last unit and their callees. Every later unit loads what
+    /// is kept, so the others lose their code, and only hold their numbers.
+    fn keep(&mut self, program: &Program, mut wanted: Vec<u32>) {
+        let code = vec![Instruction::new(Opcode::Unreachable)];
+        let (name, place, params, registers, frame_size, is_recursive) = Default::default();
+        let empty = Function { name, place, params, registers, frame_size, is_recursive, code };
+        let Earlier { files, places, functions } = &mut self.code;
+        let mut is_kept = vec![true; functions.len()];
+        is_kept.resize(program.functions.len(), false);
+        functions.resize(program.functions.len(), empty);
+        while let Some(number) = wanted.pop().map(|it| it as usize) {
+            if !std::mem::replace(&mut is_kept[number], true) {
+                functions[number] = program.functions[number].clone();
+                let calls =
+                    functions[number].code.iter().filter(|it| it.opcode.has(Field::Function));
+                wanted.extend(calls.map(|call| call.callee));
+            }
+        }
+        (*files, *places) = (program.files.clone(), program.places.clone());
     }
 
     /// The address of the variable called `name`.

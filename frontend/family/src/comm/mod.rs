@@ -34,6 +34,13 @@ impl Interactive for Checker {
         self.scope.iter().map(|(name, &variable)| (name, variable)).collect()
     }
 
+    /// An `if` may lack its `end`, but one that comes takes all before it into the `else` branch.
+    fn may_go_on(&self, text: &str) -> bool {
+        let mut sources = Sources::default();
+        let ended = sources.add("", format!("{text}\nend").as_bytes());
+        ended.is_ok_and(|file| grammar::parse(&sources, file, false).is_ok())
+    }
+
     fn forget_statements(&mut self) {
         self.program.statements.clear();
     }

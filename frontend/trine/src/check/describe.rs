@@ -92,8 +92,11 @@ impl Checker<'_> {
 
     /// Reports that what is at `span` has type `found` where `wanted` is needed.
     pub(super) fn mismatch(&mut self, span: Span, found: TypeId, wanted: TypeId) {
-        let note = self.conversion_advice(found, wanted);
+        let mut note = self.conversion_advice(found, wanted);
         let (found, wanted) = (self.describe(found), self.describe(wanted));
+        if found == wanted {
+            note = format!("these come from two definitions of one name, and {note}");
+        }
         let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
         self.report(error.label(format!("this has type {found}")).note(note));
     }

@@ -202,7 +202,11 @@ impl Parser<'_> {
     fn include(&mut self, file: FileId, site: Span, list: &mut List) -> Parse<()> {
         if self.open_files.contains(&file) {
             let message = format!("`{}` includes itself", self.sources[file].name());
-            let note = "move what the files share to one that includes neither";
+            let note = if site.file == file {
+                "if you mean another file of that name, as in the library, rename this one"
+            } else {
+                "move what the files share to one that includes neither"
+            };
             return Err(self.report(Diagnostic::error(site, message).note(note)));
         }
         if !list.included.insert(file) {
