@@ -11,9 +11,23 @@ use super::positions::{self, Ruler};
 use super::trine::Subject;
 
 impl Subject {
+    fn offset(&self, params: &Value) -> Option<u32> {
+        positions::offset(self.sources[self.file].text(), &params["position"]).map(|it| it as u32)
+    }
+
+    /// The start of the file that is included at the position in `params`.
+    fn included_at(&self, params: &Value) -> Option<Span> {
+        let offset = self.offset(params)?;
+        let is_here =
+            |site: Span| site.file == self.file && (site.start..site.end).contains(&offset);
+        let (file, _) =
+            self.sources.iter().find(|(_, it)| it.included_at().is_some_and(is_here))?;
+        Some(Span::new(file, 0..0))
+    }
+
     /// The name at the position in `params`, or just before it.
     fn name_at(&self, params: &Value) -> Option<&Piece> {
-        let offset = positions::offset(self.sources[self.file].text(), &params["position"])? as u32;
+        let offset = self.offset(params)?;
         let mut names = self.analysis.pieces.iter().filter(|piece| !piece.description.is_empty());
         names.rfind(|piece| (piece.span.start..=piece.span.end).contains(&offset))
     }
@@ -52,7 +66,7 @@ fn comment_above(sources: &Sources, span: Span) -> Option<String> {
 
 pub fn definition(documents: &Documents, params: &Value) -> Option<Value> {
     let subject = Subject::named_in(documents, params)?;
-    let at = subject.name_at(params)?.definition?;
+    let at = subject.included_at(params).or_else(|| subject.name_at(params)?.definition)?;
     let uri = documents.uri_of(subject.sources[at.file].name())?;
     Some(json!({ "uri": uri, "range": Ruler::new(&subject.sources).range(at) }))
 }

@@ -201,8 +201,17 @@ fn hover_and_definition_work_in_broken_statements() {
         assert_eq!(text.trim_matches('`'), format!("trine\n{description}\n"));
         assert_eq!(place(&client.ask("definition")), definition, "{rest}");
     }
+    let included = client.open("p.tri", "(+ @\"men‸u.tri\" +)").ask("definition");
+    assert_eq!(place(&included), "menu.tri:0:0");
     let library = client.scratch.path(concat!("cache/uncol/library-", env!("CARGO_PKG_VERSION")));
     assert!(library.join("sequence.tri").is_file());
+}
+
+#[test]
+fn a_lone_word_does_not_swallow_the_definition_under_it() {
+    let mut client = Client::start(&[]);
+    let outline = client.open("p.tri", "(+ Proc‸\n Proc B skip end B\n B +)").ask("documentSymbol");
+    assert_eq!(outline[0]["name"], "B");
 }
 
 #[test]

@@ -229,6 +229,10 @@ impl Parser<'_> {
         let opener = self.bump();
         let is_traced = self.eat(Keyword::Trace);
         let name = self.name(PROCEDURE).ok();
+        // A word that has just been typed above another definition must not swallow that.
+        if name.is_none() && self.token().starts_line && starts_definition(self.kind()) {
+            return Err(Failed);
+        }
         let heading = name.ok_or(Failed).and_then(|name| self.heading(name, is_traced));
         let has_result = match &heading {
             Ok(procedure) => procedure.result.is_some(),
