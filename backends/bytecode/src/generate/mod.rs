@@ -7,6 +7,7 @@ mod allocate;
 mod condition;
 mod data;
 mod draft;
+mod earlier;
 mod emit;
 mod layout;
 mod liveness;
@@ -18,9 +19,10 @@ mod units;
 use uncol_ir::{Level, Module, parallel};
 
 use self::data::Data;
+use self::earlier::Earlier;
 use self::places::Places;
 pub use self::units::{Linker, Unit};
-use crate::{Function, Instruction, Opcode, Place, Primitive, Program, Register, TARGET};
+use crate::{Function, Instruction, Opcode, Primitive, Program, Register, TARGET};
 use crate::{Verified, VerifyError, verify};
 
 /// Why a module cannot become bytecode.
@@ -49,14 +51,6 @@ pub enum CompileError {
 /// Compiles a module that has passed the IR's verifier. Functions keep their numbers.
 pub fn compile(module: &Module) -> Result<Verified, CompileError> {
     compile_after(module, Data::lay_out(module)?, Earlier::default())
-}
-
-/// The code that a program has before that of the module at hand.
-#[derive(Clone, Default)]
-struct Earlier {
-    files: Vec<String>,
-    places: Vec<Place>,
-    functions: Vec<Function>,
 }
 
 fn compile_after(module: &Module, data: Data, earlier: Earlier) -> Result<Verified, CompileError> {

@@ -6,17 +6,19 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use uncol_ir::{Contents, Module};
+use uncol_ir::{Contents, Datum, Module};
 
 use super::data::Data;
-use super::{CompileError, Earlier, compile_after};
-use crate::{Field, Function, Instruction, Opcode, Program, TARGET, Verified};
+use super::earlier::Earlier;
+use super::{CompileError, compile_after};
+use crate::{Program, TARGET, Verified};
 
 /// What the units so far have left behind.
 #[derive(Default)]
 pub struct Linker {
     code: Earlier,
     variables: FxHashMap<(String, Contents), Range<u32>>,
+    constants: FxHashMap<Vec<Datum>, u32>,
     /// The bytes of data in use.
     size: u32,
 }
@@ -40,7 +42,7 @@ impl Linker {
         for (id, global) in &module.globals {
             let size = global.size(TARGET.word);
             data.addresses[id] = match &global.contents {
-                Contents::Constant(_) => self.reserve(size)?.start,
+                Contents::Constant(pieces) => self.constant(pieces, size)?,
                 variable => self.variable((global.name.clone(), variable.clone()), size)?,
             };
         }
@@ -53,36 +55,25 @@ impl Linker {
 
         let taken: Vec<u32> = module.address_taken().iter().map(|&id| data.number_of(id)).collect();
         let program = compile_after(module, data, self.code.clone())?;
-        if !taken.is_empty() {
-            self.keep(&program, taken);
-        }
+        self.code.keep(&program, taken);
         Ok(Unit { program, data: bytes })
-    }
-
-    /// Keeps the `wanted` functions of the last unit and their callees. Every later unit loads what
-    /// is kept, so the others lose their code, and only hold their numbers.
-    fn keep(&mut self, program: &Program, mut wanted: Vec<u32>) {
-        let code = vec![Instruction::new(Opcode::Unreachable)];
-        let (name, place, params, registers, frame_size, is_recursive) = Default::default();
-        let empty = Function { name, place, params, registers, frame_size, is_recursive, code };
-        let Earlier { files, places, functions } = &mut self.code;
-        let mut is_kept = vec![true; functions.len()];
-        is_kept.resize(program.functions.len(), false);
-        functions.resize(program.functions.len(), empty);
-        while let Some(number) = wanted.pop().map(|it| it as usize) {
-            if !std::mem::replace(&mut is_kept[number], true) {
-                functions[number] = program.functions[number].clone();
-                let calls =
-                    functions[number].code.iter().filter(|it| it.opcode.has(Field::Function));
-                wanted.extend(calls.map(|call| call.callee));
-            }
-        }
-        (*files, *places) = (program.files.clone(), program.places.clone());
     }
 
     /// The address of the variable called `name`.
     pub fn address_of(&self, name: &str) -> Option<u32> {
         self.variables.iter().find(|((own, _), _)| own == name).map(|(_, bytes)| bytes.start)
+    }
+
+    /// One without addresses in it is shared, so that the code which uses it can be.
+    fn constant(&mut self, pieces: &[Datum], size: u64) -> Result<u32, CompileError> {
+        if let Some(&address) = self.constants.get(pieces) {
+            return Ok(address);
+        }
+        let address = self.reserve(size)?.start;
+        if pieces.iter().all(|it| matches!(it, Datum::Scalars(..) | Datum::Zeros(_))) {
+            self.constants.insert(pieces.to_vec(), address);
+        }
+        Ok(address)
     }
 
     fn variable(&mut self, key: (String, Contents), size: u64) -> Result<u32, CompileError> {
