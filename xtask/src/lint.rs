@@ -65,8 +65,12 @@ pub fn run() -> Result<()> {
 
     process::run(&mut cargo(&["fmt", "--all", "--check"]))?;
     for features in ["--features=", "--features=llvm,uncol-readers/libfuzzer"] {
-        let clippy = ["clippy", "--workspace", "--all-targets", features, "--", "-D", "warnings"];
-        process::run(&mut cargo(&clippy))?;
+        let mut clippy = cargo(&["clippy", "--workspace", "--all-targets", features]);
+        // The build scripts link these, and optimising them would take longer than the checks do.
+        for name in ["ir", "optimise", "source", "trine"] {
+            clippy.arg(format!("--config=profile.dev.package.uncol-{name}.opt-level=0"));
+        }
+        process::run(clippy.args(["--", "-D", "warnings"]))?;
     }
     Ok(())
 }
