@@ -12,7 +12,7 @@ const RUNNER: &str = "uncol-experiments";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// [NAME]... [--list] [--out DIR] [--program FILE]... [--small], which `--help` explains
+    /// Experiments and flags, which `--help` explains
     #[arg(allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
