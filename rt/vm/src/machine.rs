@@ -8,7 +8,7 @@ use std::time::Instant;
 use uncol_bytecode::{Instruction, Opcode, Operand, Place, Primitive, Program, Verified};
 
 use crate::engine::{Engine, Stop};
-use crate::host::Host;
+use crate::host::{Host, OUTPUT};
 use crate::load::{Image, Origin};
 use crate::{Error, Fault, Interrupt, Settings};
 
@@ -24,8 +24,6 @@ const HANDLER_FUEL: u64 = 1 << 24;
 
 /// The write that an interrupt came in, and the flush before its report.
 const MAX_LATE_WRITES: u32 = 2;
-
-const STANDARD_OUTPUT: u32 = 1;
 
 /// Goes on, or ends with an exit status.
 type Outcome = Result<ControlFlow<u8>, Fault>;
@@ -189,7 +187,7 @@ impl<'a> Machine<'a> {
 
     /// The runtime never polls, so an interrupted unit is ended here if it waits or prints on and on.
     fn must_stop(&mut self, primitive: Primitive, stream: u32) -> bool {
-        self.late_writes += u32::from(primitive == Primitive::Write && stream == STANDARD_OUTPUT);
+        self.late_writes += u32::from(primitive == Primitive::Write && stream == OUTPUT);
         primitive == Primitive::Read || self.late_writes > MAX_LATE_WRITES
     }
 

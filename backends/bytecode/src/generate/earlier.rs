@@ -24,6 +24,7 @@ type Twins = FxHashMap<u32, Vec<u32>>;
 impl Earlier {
     /// Adds the functions of `program` that are `taken`, under their numbers, and what they need.
     pub fn keep(&mut self, program: &Program, taken: Vec<u32>) {
+        let Some(mut last) = taken.iter().max().map(|&number| number as usize) else { return };
         let (first, twins) = (self.functions.len(), self.twins(program));
         let (mut wanted, mut kept) = (taken, FxHashMap::default());
         while let Some(number) = wanted.pop().map(|it| it as usize) {
@@ -37,8 +38,8 @@ impl Earlier {
                 wanted.push(call.callee);
             }
             kept.insert(number, function);
+            last = last.max(number);
         }
-        let Some(&last) = kept.keys().max() else { return };
         let gap = || Function {
             code: vec![Instruction::new(Opcode::Unreachable)],
             ..Function::default()

@@ -19,7 +19,7 @@ pub use self::replacement::replace_file;
 pub use self::standard::{Standard, Streams};
 
 const INPUT: u32 = 0;
-const OUTPUT: u32 = 1;
+pub const OUTPUT: u32 = 1;
 const ERRORS: u32 = 2;
 const FIRST_OPENED: u32 = 3;
 
